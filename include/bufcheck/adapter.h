@@ -1,0 +1,55 @@
+/* How an implementation is put under test: one file that defines bufcheck_adapter(). */
+#ifndef BUFCHECK_ADAPTER_H
+#define BUFCHECK_ADAPTER_H
+
+#include <bufcheck/buffer.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Valid input that the implementation does not take, and so is never given. */
+#define BC_LACKS_SUBOFFSETS 0x1U
+#define BC_LACKS_NEGATIVE_STRIDES 0x2U
+#define BC_LACKS_UNALIGNED 0x4U         /* addresses and strides that do not suit itemsize */
+#define BC_LACKS_NULL_STRIDES 0x8U      /* and NULL shape; a scalar still has neither */
+#define BC_LACKS_EXTENDED_FORMATS 0x10U /* takes the struct module's syntax only */
+
+/* What the implementation does beyond the protocol, and so is judged on. */
+#define BC_PROMISES_VALIDATION 0x1U /* refuses invalid views, lengths, orders and formats */
+#define BC_PROMISES_OVERLAP 0x2U    /* copy reads the whole source before it writes */
+
+/* Each routine has the signature and the meaning of its bc_ namesake. One left NULL is reported as
+ * skipped. New fields are only ever added at the end. */
+typedef struct bc_adapter {
+    unsigned abi; /* BC_ADAPTER_ABI */
+    const char *name;
+    unsigned lacks;
+    unsigned promises;
+    void *(*get_pointer)(const bc_view *view, const ptrdiff_t *indices);
+    int (*is_contiguous)(const bc_view *view, char order);
+    int (*to_contiguous)(void *out, const bc_view *src, ptrdiff_t len, char order);
+    int (*from_contiguous)(const bc_view *dst, const void *in, ptrdiff_t len, char order);
+    int (*copy)(const bc_view *dst, const bc_view *src);
+    int (*fill_contiguous_strides)(int ndim, const ptrdiff_t *shape, ptrdiff_t *strides,
+                                   ptrdiff_t itemsize, char order);
+    ptrdiff_t (*size_from_format)(const char *format);
+    int (*validate)(const bc_view *view);
+    int (*validate_bounds)(const bc_view *view, const void *block, ptrdiff_t size);
+
+    /* For code that picks its path by processor or by size. Called before each case with a number
+     * from 0 to 255: 0 asks for the usual choices, and the rest mean whatever the adapter likes. */
+    void (*select_variant)(unsigned variant);
+} bc_adapter;
+
+/* Carries the struct's size, so that a later kit reads only the fields an adapter was built with.
+ */
+#define BC_ADAPTER_ABI (0xBC010000U | (unsigned)sizeof(bc_adapter))
+
+BC_API const bc_adapter *bufcheck_adapter(void);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,124 @@
+#include "copy/overlap.h"
+#include "copy/plan.h"
+
+#include <stdlib.h>
+
+enum { STACK_STAGING_BYTES = 256 };
+
+typedef struct transfer {
+    const bci_layout *dst, *src;
+    int outer; /* dimensions to walk before both sides are direct */
+    bci_plan plan;
+} transfer;
+
+static void transfer_prepare(transfer *job, const bci_layout *dst, const bci_layout *src) {
+    job->dst = dst;
+    job->src = src;
+    job->outer = dst->outer > src->outer ? dst->outer : src->outer;
+    bci_plan_make(&job->plan, dst, src, job->outer);
+}
+
+static void transfer_rows(const transfer *job, int dim, char *dst, char *src) {
+    if (dim == job->outer) {
+        bci_plan_run(&job->plan, dst, src);
+        return;
+    }
+    for (ptrdiff_t i = 0; i < job->dst->shape[dim]; i++) {
+        transfer_rows(job, dim + 1, bci_step(dst, i, job->dst->strides, job->dst->suboffsets, dim),
+                      bci_step(src, i, job->src->strides, job->src->suboffsets, dim));
+    }
+}
+
+static void copy_disjoint(const bci_layout *dst, const bci_layout *src) {
+    transfer job;
+    transfer_prepare(&job, dst, src);
+    transfer_rows(&job, 0, dst->buf, src->buf);
+}
+
+static int copy_staged(const bci_layout *dst, const bci_layout *src) {
+    char stack[STACK_STAGING_BYTES];
+    char *staging = src->len <= STACK_STAGING_BYTES ? stack : malloc((size_t)src->len);
+    if (!staging)
+        return BC_ERROR_NO_MEMORY;
+    bci_layout packed;
+    bci_layout_packed(&packed, src, staging, false);
+    copy_disjoint(&packed, src);
+    copy_disjoint(dst, &packed);
+    if (staging != stack)
+        free(staging);
+    return BC_OK;
+}
+
+static int copy_layouts(const bci_layout *dst, const bci_layout *src) {
+    transfer job;
+    transfer_prepare(&job, dst, src);
+    if (job.outer == 0 && job.plan.rank == 0) {
+        memmove(dst->buf + job.plan.dst_offset, src->buf + job.plan.src_offset,
+                (size_t)job.plan.unit);
+        return BC_OK;
+    }
+    if (bci_may_overlap(dst, src))
+        return copy_staged(dst, src);
+    transfer_rows(&job, 0, dst->buf, src->buf);
+    return BC_OK;
+}
+
+/* Describes both sides of a copy between `view` and the `len` bytes at `bytes`. `packed` is left
+ * unset if len is 0. */
+static int pair_with_bytes(bci_layout *strided, bci_layout *packed, const bc_view *view,
+                           void *bytes, ptrdiff_t len, char order) {
+    const int status = bci_layout_of_view(strided, view);
+    if (status < 0)
+        return status;
+    if (len != view->len)
+        return BC_ERROR_LEN;
+    if (order != 'C' && order != 'F' && order != 'A')
+        return BC_ERROR_ORDER;
+    if (len == 0)
+        return BC_OK;
+    if (!bytes)
+        return BC_ERROR_NULL;
+    const bool fortran = order == 'F' || (order == 'A' && bc_is_contiguous(view, 'F'));
+    bci_layout_packed(packed, strided, bytes, fortran);
+    return BC_OK;
+}
+
+int bc_to_contiguous(void *out, const bc_view *src, ptrdiff_t len, char order) {
+    bci_layout from, to;
+    const int status = pair_with_bytes(&from, &to, src, out, len, order);
+    return status < 0 || len == 0 ? status : copy_layouts(&to, &from);
+}
+
+int bc_from_contiguous(const bc_view *dst, const void *in, ptrdiff_t len, char order) {
+    bci_layout from, to;
+    const int status = pair_with_bytes(&to, &from, dst, (void *)in, len, order);
+    if (status < 0)
+        return status;
+    if (dst->readonly)
+        return BC_ERROR_READONLY;
+    return len == 0 ? BC_OK : copy_layouts(&to, &from);
+}
+
+static bool same_items(const bci_layout *a, const bci_layout *b) {
+    if (a->ndim != b->ndim || a->itemsize != b->itemsize)
+        return false;
+    for (int dim = 0; dim < a->ndim; dim++) {
+        if (a->shape[dim] != b->shape[dim])
+            return false;
+    }
+    return true;
+}
+
+int bc_copy(const bc_view *dst, const bc_view *src) {
+    bci_layout from, to;
+    int status = bci_layout_of_view(&to, dst);
+    if (status == BC_OK)
+        status = bci_layout_of_view(&from, src);
+    if (status < 0)
+        return status;
+    if (dst->readonly)
+        return BC_ERROR_READONLY;
+    if (!same_items(&to, &from))
+        return BC_ERROR_MISMATCH;
+    return to.len == 0 ? BC_OK : copy_layouts(&to, &from);
+}

@@ -1,0 +1,23 @@
+#include <bufcheck/buffer.h>
+
+const char *bc_status_message(int status) {
+    static const char *const messages[] = {
+        [-BC_OK] = "success",
+        [-BC_ERROR_NULL] = "a pointer that is needed is NULL",
+        [-BC_ERROR_NDIM] = "ndim is outside 0..64",
+        [-BC_ERROR_EXTENT] = "an extent is negative",
+        [-BC_ERROR_ITEMSIZE] = "itemsize is negative",
+        [-BC_ERROR_LEN] = "len is not itemsize times the extents",
+        [-BC_ERROR_OVERFLOW] = "a size or an offset does not fit ptrdiff_t",
+        [-BC_ERROR_ARRAYS] = "strides without shape, or suboffsets without strides",
+        [-BC_ERROR_ORDER] = "order is not 'C', 'F' or 'A'",
+        [-BC_ERROR_READONLY] = "the destination is read-only",
+        [-BC_ERROR_MISMATCH] = "the views differ in shape or itemsize",
+        [-BC_ERROR_BOUNDS] = "the view reaches outside its block",
+        [-BC_ERROR_INDEX] = "an index is out of range",
+        [-BC_ERROR_FORMAT] = "the format is malformed",
+        [-BC_ERROR_NO_MEMORY] = "out of memory",
+    };
+    const int count = (int)(sizeof messages / sizeof *messages);
+    return status <= 0 && status > -count ? messages[-status] : "unknown status";
+}
