@@ -1,0 +1,95 @@
+/* Decides which cases an implementation may be given. Every false alarm would pass through here. */
+#include "case/geometry.h"
+#include "case/operation.h"
+#include "case/traits.h"
+
+oracle_flaw bk_src_flaw(const bk_case *c) {
+    const oracle_view model = bk_model(&c->src);
+    return oracle_view_flaw(&model);
+}
+
+oracle_flaw bk_case_flaw(const bk_case *c) {
+    const bk_operation *operation = bk_operations[c->op];
+    return operation->flaw ? operation->flaw(c) : bk_src_flaw(c);
+}
+
+static bool is_misalignment(int64_t value) {
+    return value >= 0 && value < BK_ALIGNMENT;
+}
+
+static bool fits_pointer_difference(int64_t value) {
+    return value == (ptrdiff_t)value;
+}
+
+static bool fits_this_machine(const bk_view *view) {
+    bool fits = fits_pointer_difference(view->len) && fits_pointer_difference(view->itemsize);
+    for (int dim = 0; dim < view->ndim; dim++) {
+        fits &= !view->has_shape || fits_pointer_difference(view->shape[dim]);
+        fits &= !view->has_strides || fits_pointer_difference(view->strides[dim]);
+        fits &= !view->has_suboffsets || fits_pointer_difference(view->suboffsets[dim]);
+    }
+    return fits;
+}
+
+static const char *view_problem(const bk_case *c, const bk_view *view) {
+    if (!is_misalignment(view->misalign))
+        return "misalign is outside 0..63";
+    if (!fits_this_machine(view))
+        return "a number does not fit this machine's ptrdiff_t";
+    if (!bk_uses(c, BK_USES_MEMORY))
+        return NULL;
+    bk_geometry geometry;
+    return bk_measure(&geometry, c, view);
+}
+
+const char *bk_case_problem(const bk_case *c) {
+    const bk_operation *operation = bk_operations[c->op];
+    const oracle_flaw flaw = bk_case_flaw(c);
+    if (flaw && !operation->flaw)
+        return oracle_flaw_text(flaw);
+    if (!is_misalignment(c->misalign))
+        return "misalign is outside 0..63";
+    if (c->first_byte < 0 || c->first_byte > UINT8_MAX)
+        return "first_byte is outside 0..255";
+    if (c->variant < 0 || c->variant > UINT8_MAX)
+        return "variant is outside 0..255";
+    if (bk_abs(c->overlap) > BK_MAX_BYTES)
+        return "overlap is over the limit of 256 MiB";
+    if (!fits_pointer_difference(bk_len_argument(c)))
+        return "a number does not fit this machine's ptrdiff_t";
+    const char *problem = bk_uses(c, BK_USES_SRC) ? view_problem(c, &c->src) : NULL;
+    if (!problem && bk_uses(c, BK_USES_DST))
+        problem = view_problem(c, &c->dst);
+    return !problem && operation->problem ? operation->problem(c) : problem;
+}
+
+const char *bk_case_excuse(const bk_case *c, const bk_abilities *abilities) {
+    static const struct {
+        unsigned lack;
+        uint64_t traits;
+        const char *excuse;
+    } lacks[] = {
+        {BC_LACKS_SUBOFFSETS, BK_BIT(BK_SUBOFFSETS), "the adapter lacks suboffsets"},
+        {BC_LACKS_NEGATIVE_STRIDES, BK_BIT(BK_NEGATIVE_STRIDE),
+         "the adapter lacks negative strides"},
+        {BC_LACKS_UNALIGNED, BK_BIT(BK_UNALIGNED) | BK_BIT(BK_RAGGED_STRIDE),
+         "the adapter lacks unaligned data"},
+        {BC_LACKS_NULL_STRIDES, BK_BIT(BK_NULL_STRIDES), "the adapter lacks NULL strides"},
+        {BC_LACKS_EXTENDED_FORMATS, BK_BIT(BK_EXTENDED_FORMAT),
+         "the adapter lacks extended formats"},
+    };
+    if (bk_operations[c->op]->routines & ~abilities->routines)
+        return "the adapter does not offer the routine";
+    if (!(abilities->promises & BC_PROMISES_VALIDATION) && bk_case_flaw(c))
+        return "the adapter does not promise validation";
+    if (!(abilities->promises & BC_PROMISES_OVERLAP) && c->overlaps)
+        return "the adapter does not promise to handle overlap";
+    if (!abilities->lacks)
+        return NULL;
+    const bk_traits traits = bk_traits_of(c);
+    for (size_t i = 0; i < BK_COUNT(lacks); i++) {
+        if ((abilities->lacks & lacks[i].lack) && ((traits.src | traits.dst) & lacks[i].traits))
+            return lacks[i].excuse;
+    }
+    return NULL;
+}

@@ -1,0 +1,135 @@
+/* A case: one call, as plain data with no pointers. docs/cases.md describes every field. */
+#ifndef BK_CASE_H
+#define BK_CASE_H
+
+#include "oracle.h"
+#include "support/support.h"
+
+enum {
+    BK_CASE_VERSION = 1,
+    BK_MAX_DIMS = 80, /* room for invalid views */
+    BK_MAX_FORMAT = 1023,
+    BK_ALIGNMENT = 64, /* what `misalign` counts from */
+    BK_SLOT = 8        /* the pointer size that generated tables leave room for */
+};
+
+typedef enum bk_op {
+    BK_GET_POINTER,
+    BK_IS_CONTIGUOUS,
+    BK_TO_CONTIGUOUS,
+    BK_FROM_CONTIGUOUS,
+    BK_COPY,
+    BK_FILL_CONTIGUOUS_STRIDES,
+    BK_SIZE_FROM_FORMAT,
+    BK_VALIDATE,
+    BK_VALIDATE_BOUNDS,
+    BK_ROUND_TRIP,
+    BK_OP_COUNT
+} bk_op;
+
+/* Where the pointers of an indirect view lead. */
+typedef enum bk_rows { BK_ROWS_APART, BK_ROWS_PACKED, BK_ROWS_SHARED, BK_ROWS_COUNT } bk_rows;
+
+extern const char *const bk_rows_names[BK_ROWS_COUNT];
+
+typedef struct bk_view {
+    int ndim;
+    bool has_shape, has_strides, has_suboffsets, has_format, readonly;
+    bk_rows rows;
+    int64_t itemsize, len, misalign;
+    int64_t shape[BK_MAX_DIMS], strides[BK_MAX_DIMS], suboffsets[BK_MAX_DIMS];
+    char format[BK_MAX_FORMAT + 1];
+} bk_view;
+
+typedef struct bk_case {
+    bk_op op;
+    char order;
+    bool overlaps;
+    int64_t overlap;    /* from the start of src's data to the start of dst's */
+    int64_t len_error;  /* the len argument less the view's len */
+    int64_t misalign;   /* of the contiguous side */
+    int64_t first_byte; /* where the source's counting pattern starts */
+    int64_t variant;    /* for the adapter's select_variant */
+    int64_t trim[2];    /* bytes cut from each end of the block */
+    int64_t indices[BK_MAX_DIMS];
+    bk_view src, dst;
+} bk_case;
+
+/* What an implementation takes, promises and offers: an adapter without its pointers. */
+typedef struct bk_abilities {
+    unsigned lacks, promises;
+    uint64_t routines; /* BK_ROUTINE bits */
+} bk_abilities;
+
+/* The simplest case of an operation: a scalar byte. */
+void bk_case_init(bk_case *c, bk_op op);
+
+/* The source if the operation has one, else the destination. */
+const bk_view *bk_main_view(const bk_case *c);
+int64_t bk_len_argument(const bk_case *c);
+
+/* Views */
+
+/* The oracle's picture of a view, with buf at offset 0 of block 0. It borrows the arrays. */
+oracle_view bk_model(const bk_view *view);
+
+static inline int bk_array_length(const bk_view *view) {
+    return view->ndim < 0 ? 0 : view->ndim;
+}
+
+static inline bool bk_is_flat(const bk_view *view) {
+    return !view->has_shape && (view->ndim != 0 || view->len != view->itemsize);
+}
+
+/* As a consumer sees them: a flat view is one dimension of bytes. */
+static inline int bk_dims(const bk_view *view) {
+    return bk_is_flat(view) ? 1 : bk_array_length(view);
+}
+
+static inline int64_t bk_extent(const bk_view *view, int dim) {
+    return view->has_shape ? view->shape[dim] : view->len;
+}
+
+static inline int64_t bk_itemsize(const bk_view *view) {
+    return bk_is_flat(view) ? 1 : view->itemsize;
+}
+
+static inline bool bk_holds_pointers(const bk_view *view, int dim) {
+    return view->has_suboffsets && view->suboffsets[dim] >= 0;
+}
+
+/* A level is a run of dimensions that ends at an indirect one, or at the items. */
+int bk_level_end(const bk_view *view, int first_dim);
+int64_t bk_element_size(const bk_view *view, int level_end);
+
+/* Itemsize times the extents, wrapping around as unchecked code would. */
+int64_t bk_shape_len(const bk_view *view);
+
+/* How many steps a walk over the view takes: an extent of 0 counts as 1. */
+int64_t bk_step_count(const bk_view *view);
+
+/* Sets the strides that pack each level, and leaves has_strides alone. */
+void bk_pack_strides(bk_view *view, char order);
+
+/* The largest power of two that divides itemsize, up to BK_ALIGNMENT. */
+int64_t bk_item_alignment(const bk_view *view);
+
+/* Admission (admit.c) */
+
+oracle_flaw bk_src_flaw(const bk_case *c);
+oracle_flaw bk_case_flaw(const bk_case *c);
+
+/* Why no implementation can be given the case, or NULL. */
+const char *bk_case_problem(const bk_case *c);
+
+/* Why this implementation is not given a case that has no problem, or NULL. */
+const char *bk_case_excuse(const bk_case *c, const bk_abilities *abilities);
+
+/* Text (write.c) */
+
+void bk_write_case(FILE *out, const bk_case *c);
+void bk_write_json_string(FILE *out, const char *text);
+void bk_write_numbers(FILE *out, const int64_t *values, int count);
+uint64_t bk_case_hash(const bk_case *c);
+
+#endif

@@ -1,0 +1,60 @@
+/* What the kit knows about each `op`. An operation is defined in its target's file. */
+#ifndef BK_OPERATION_H
+#define BK_OPERATION_H
+
+#include "case/case.h"
+
+#include <bufcheck/adapter.h>
+
+#define BK_ROUTINE(field)                                                                          \
+    BK_BIT((offsetof(bc_adapter, field) - offsetof(bc_adapter, get_pointer)) / sizeof(void *))
+
+/* The parts of a case that an operation reads. */
+enum {
+    BK_USES_SRC = 1 << 0,
+    BK_USES_DST = 1 << 1,
+    BK_USES_ORDER = 1 << 2,
+    BK_USES_INDICES = 1 << 3,
+    BK_USES_BYTES = 1 << 4, /* a contiguous side, with len and misalign */
+    BK_USES_OVERLAP = 1 << 5,
+    BK_USES_TRIM = 1 << 6,
+    BK_USES_SHAPE = 1 << 7,     /* of each view, with itemsize */
+    BK_USES_FORMAT = 1 << 8,    /* of each view */
+    BK_USES_MEMORY = 1 << 9,    /* the views' other fields, and addresses for them */
+    BK_USES_CONTENTS = 1 << 10, /* the items' bytes; without them a view may be vast */
+    BK_USES_ADDRESSES = BK_USES_SHAPE | BK_USES_FORMAT | BK_USES_MEMORY,
+    BK_USES_ITEMS = BK_USES_ADDRESSES | BK_USES_CONTENTS
+};
+
+struct bk_scene;
+struct bk_verdict;
+struct bk_emitter;
+
+typedef struct bk_operation {
+    const char *name;
+    unsigned uses;
+    uint64_t routines;
+
+    /* Why the call must be refused. NULL for an operation that is given valid views only. */
+    oracle_flaw (*flaw)(const bk_case *c);
+
+    /* Why the call has no right answer, or NULL. Optional. */
+    const char *(*problem)(const bk_case *c);
+
+    /* Makes the call and judges its result. The caller then compares all memory. */
+    void (*check)(struct bk_scene *scene, const bc_adapter *adapter, struct bk_verdict *verdict);
+
+    /* Writes the right answer to a valid call, in words. */
+    void (*explain)(FILE *out, struct bk_scene *scene);
+
+    /* Writes the call and its checks, as C. */
+    void (*emit)(struct bk_emitter *emitter);
+} bk_operation;
+
+extern const bk_operation *const bk_operations[BK_OP_COUNT];
+
+static inline bool bk_uses(const bk_case *c, unsigned part) {
+    return (bk_operations[c->op]->uses & part) != 0;
+}
+
+#endif

@@ -1,0 +1,163 @@
+/* Writes a case as JSON, leaving out what has its default. The fuzz targets link this, so it uses
+ * no JSON library. */
+#include "case/operation.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+void bk_write_numbers(FILE *out, const int64_t *values, int count) {
+    for (int i = 0; i < count; i++)
+        fprintf(out, "%s%" PRId64, i ? ", " : "", values[i]);
+}
+
+/* The length of the well-formed UTF-8 sequence at `text`, or 0. */
+static int sequence_length(const unsigned char *text) {
+    static const uint32_t smallest[] = {0, 0, 0x80, 0x800, 0x10000};
+    if (*text < 0x80)
+        return 1;
+    const int length = *text >= 0xf8   ? 0
+                       : *text >= 0xf0 ? 4
+                       : *text >= 0xe0 ? 3
+                       : *text >= 0xc0 ? 2
+                                       : 0;
+    uint32_t point = *text & (0x7fU >> length);
+    for (int i = 1; i < length; i++) {
+        if ((text[i] & 0xc0) != 0x80)
+            return 0;
+        point = point << 6 | (text[i] & 0x3fU);
+    }
+    const bool surrogate = point >= 0xd800 && point <= 0xdfff;
+    return point < smallest[length] || point > 0x10ffff || surrogate ? 0 : length;
+}
+
+static bool is_utf8(const char *text) {
+    for (int length; *text; text += length) {
+        length = sequence_length((const unsigned char *)text);
+        if (length == 0)
+            return false;
+    }
+    return true;
+}
+
+/* A byte that is not UTF-8 comes out as the Latin-1 character of the same value. */
+void bk_write_json_string(FILE *out, const char *text) {
+    fputc('"', out);
+    for (const unsigned char *at = (const unsigned char *)text; *at;) {
+        const int length = sequence_length(at);
+        if (*at == '"' || *at == '\\')
+            fprintf(out, "\\%c", *at);
+        else if (length == 0 || *at < ' ' || *at == 0x7f)
+            fprintf(out, "\\u%04x", *at);
+        else
+            fwrite(at, 1, (size_t)length, out);
+        at += length ? length : 1;
+    }
+    fputc('"', out);
+}
+
+typedef struct object {
+    FILE *out;
+    const char *separator;
+} object;
+
+static FILE *key(object *o, const char *name) {
+    fprintf(o->out, "%s\"%s\": ", o->separator, name);
+    o->separator = ", ";
+    return o->out;
+}
+
+static void number(object *o, const char *name, int64_t value, int64_t usual) {
+    if (value != usual)
+        fprintf(key(o, name), "%" PRId64, value);
+}
+
+static void array(object *o, const char *name, const int64_t *values, int count) {
+    fputc('[', key(o, name));
+    bk_write_numbers(o->out, values, count);
+    fputc(']', o->out);
+}
+
+static void write_format(object *o, const char *format) {
+    if (is_utf8(format)) {
+        bk_write_json_string(key(o, "format"), format);
+        return;
+    }
+    fputc('"', key(o, "format_hex"));
+    for (; *format; format++)
+        fprintf(o->out, "%02x", (unsigned char)*format);
+    fputc('"', o->out);
+}
+
+static void write_shape(object *o, const bk_view *view) {
+    fprintf(key(o, "itemsize"), "%" PRId64, view->itemsize);
+    if (view->has_shape || (!bk_is_flat(view) && view->ndim == 0))
+        array(o, "shape", view->shape, bk_array_length(view));
+    else
+        fputs("null", key(o, "shape"));
+    if (view->ndim < 0 || bk_is_flat(view))
+        fprintf(key(o, "ndim"), "%d", view->ndim);
+    if (bk_is_flat(view) || view->len != bk_shape_len(view))
+        fprintf(key(o, "len"), "%" PRId64, view->len);
+}
+
+static void write_memory(object *o, const bk_view *view) {
+    if (view->has_strides)
+        array(o, "strides", view->strides, bk_array_length(view));
+    else if (view->has_shape)
+        fputs("null", key(o, "strides"));
+    if (view->has_suboffsets)
+        array(o, "suboffsets", view->suboffsets, bk_array_length(view));
+    if (view->rows != BK_ROWS_APART)
+        bk_write_json_string(key(o, "rows"), bk_rows_names[view->rows]);
+    number(o, "misalign", view->misalign, 0);
+    if (view->readonly)
+        fputs("true", key(o, "readonly"));
+}
+
+static void write_view(FILE *out, const bk_case *c, const char *name, const bk_view *view) {
+    fprintf(out, ",\n \"%s\": {", name);
+    object o = {out, ""};
+    if (view->has_format)
+        write_format(&o, view->format);
+    if (bk_uses(c, BK_USES_SHAPE))
+        write_shape(&o, view);
+    if (bk_uses(c, BK_USES_MEMORY))
+        write_memory(&o, view);
+    fputc('}', out);
+}
+
+void bk_write_case(FILE *out, const bk_case *c) {
+    object o = {out, "{"};
+    number(&o, "bufcheck", BK_CASE_VERSION, 0);
+    bk_write_json_string(key(&o, "op"), bk_operations[c->op]->name);
+    if (bk_case_flaw(c))
+        fputs("true", key(&o, "invalid"));
+    if (bk_uses(c, BK_USES_ORDER))
+        bk_write_json_string(key(&o, "order"), (char[]){c->order, '\0'});
+    if (bk_uses(c, BK_USES_INDICES))
+        array(&o, "indices", c->indices, bk_dims(&c->src));
+    number(&o, "len", bk_len_argument(c), bk_main_view(c)->len);
+    number(&o, "misalign", c->misalign, 0);
+    if (c->overlaps)
+        fprintf(key(&o, "overlap"), "%" PRId64, c->overlap);
+    if (bk_uses(c, BK_USES_TRIM))
+        array(&o, "trim", c->trim, 2);
+    number(&o, "first_byte", c->first_byte, 1);
+    number(&o, "variant", c->variant, 0);
+    if (bk_uses(c, BK_USES_SRC))
+        write_view(out, c, "src", &c->src);
+    if (bk_uses(c, BK_USES_DST))
+        write_view(out, c, "dst", &c->dst);
+    fputs("}\n", out);
+}
+
+uint64_t bk_case_hash(const bk_case *c) {
+    char *text;
+    size_t size;
+    FILE *out = bk_open_text(&text, &size);
+    bk_write_case(out, c);
+    fclose(out);
+    const uint64_t hash = bk_hash(0, text, size);
+    free(text);
+    return hash;
+}

@@ -1,0 +1,70 @@
+/* Every case ends with the same property: nothing changed but what the oracle changed too. */
+#include "check/run.h"
+
+#include "report/describe.h"
+
+#include <string.h>
+
+static bk_outcome outcome_of_change(const bk_scene *scene, oracle_address at) {
+    const bk_block *block = &scene->blocks[at.block];
+    if (at.offset < 0 || at.offset >= block->size)
+        return BK_WROTE_OUTSIDE;
+    if (scene->flaw)
+        return BK_WROTE_AND_REFUSED;
+    if (block->owner->geometry.levels[block->level].is_table)
+        return BK_TABLE_CHANGED;
+    return block->owner->is_written || scene->c->overlaps ? BK_GAP_WRITTEN : BK_SOURCE_CHANGED;
+}
+
+static void compare_memory(const bk_scene *scene, bk_verdict *verdict) {
+    for (size_t i = 0; i < scene->actual.span_count && !verdict->outcome; i++) {
+        const oracle_span *actual = &scene->actual.spans[i], *expected = &scene->expected.spans[i];
+        if (memcmp(actual->bytes, expected->bytes, (size_t)actual->size) == 0)
+            continue;
+        int64_t same = 0;
+        while (actual->bytes[same] == expected->bytes[same])
+            same++;
+        verdict->has_place = true;
+        verdict->place = (oracle_address){actual->start.block, actual->start.offset + same};
+        FILE *out = bk_fail_at_length(verdict, outcome_of_change(scene, verdict->place));
+        fputs("first differing byte: ", out);
+        bk_write_address(out, scene, verdict->place);
+        fprintf(out, "\nexpected  %02x, as before the call\nactual    %02x\n",
+                expected->bytes[same], actual->bytes[same]);
+        fclose(out);
+    }
+}
+
+static void compare_arguments(const bk_scene *scene, bk_verdict *verdict) {
+    for (int i = 0; i < scene->pin_count && !verdict->outcome; i++) {
+        const bk_pin *pin = &scene->pins[i];
+        if (!pin->original || memcmp(pin->memory, pin->original, pin->size) == 0)
+            continue;
+        bk_variable_name(verdict->argument, sizeof verdict->argument, pin->owner, pin->name);
+        FILE *out = bk_fail_at_length(verdict, BK_ARGUMENT_CHANGED);
+        fprintf(out, "%s differs after the call\n", verdict->argument);
+        bk_write_difference(out, pin->original, pin->memory, (int64_t)pin->size);
+        fclose(out);
+    }
+}
+
+double bk_patience(const bk_case *c) {
+    const bk_view *view = bk_main_view(c);
+    if (!bk_uses(c, BK_USES_CONTENTS) || bk_case_flaw(c))
+        return BK_LEAST_PATIENCE;
+    const double steps = (double)bk_step_count(view) * (bk_dims(view) + 4);
+    return BK_LEAST_PATIENCE + steps * 1e-6 + (double)view->len * 1e-7;
+}
+
+void bk_run(const bk_case *c, const bc_adapter *adapter, bk_verdict *verdict) {
+    bk_verdict_clear(verdict);
+    if (adapter->select_variant)
+        adapter->select_variant((unsigned)c->variant);
+    bk_scene *scene = bk_scene_open(c);
+    bk_scene_fence(scene, true);
+    bk_operations[c->op]->check(scene, adapter, verdict);
+    bk_scene_fence(scene, false);
+    compare_memory(scene, verdict);
+    compare_arguments(scene, verdict);
+    bk_scene_close(scene);
+}

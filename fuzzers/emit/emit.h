@@ -1,0 +1,69 @@
+/* Writes a failing case as a C program that needs only the headers and the adapter. */
+#ifndef BK_EMIT_H
+#define BK_EMIT_H
+
+#include "report/describe.h"
+
+void bk_emit_test(FILE *out, const bk_case *c, const bk_verdict *verdict);
+
+/* The rest is for operations, which write the middle of main(). */
+
+/* Functions above main(), each written only if it is used. */
+enum {
+    BK_HELPER_BLOCK = 1 << 0,
+    BK_HELPER_SPARSE = 1 << 1,
+    BK_HELPER_BACK = 1 << 2,
+    BK_HELPER_FENCE = 1 << 3,
+    BK_HELPER_POINT = 1 << 4,
+    BK_HELPER_NUMBER = 1 << 5,
+    BK_HELPER_REFUSAL = 1 << 6,
+    BK_HELPER_BYTES = 1 << 7,
+    BK_HELPER_ONE_OF = 1 << 8
+};
+
+typedef struct bk_emitter {
+    FILE *out;
+    bk_scene *scene;
+    const bk_verdict *verdict;
+    unsigned helpers;
+} bk_emitter;
+
+/* Literals and declarations (literals.c) */
+
+/* Text from a case enters a test only through these two. */
+void bk_emit_string(FILE *out, const char *text);
+void bk_emit_char(FILE *out, char c);
+
+const char *bk_number_literal(char buffer[static 32], int64_t value);
+void bk_emit_numbers(bk_emitter *e, const char *name, const int64_t *values, int count);
+void bk_emit_format(bk_emitter *e, const char *name, const bk_view *view);
+
+/* Blocks, pointer tables and views (memory.c) */
+
+void bk_emit_scene(bk_emitter *e);
+
+/* The call and its checks (checks.c) */
+
+/* Writes `TYPE result = adapter->ROUTINE(ARGUMENTS`, for the caller to close with one of the two
+ * functions below. */
+void bk_emit_call(bk_emitter *e, const char *type, const char *routine, const char *arguments, ...)
+    BK_PRINTF(4, 5);
+void bk_emit_call_end(bk_emitter *e);
+void bk_emit_call_end_with_order(bk_emitter *e);
+
+void bk_emit_expect(bk_emitter *e, const char *expression, int64_t expected);
+
+/* Expects `result` to be 0, or negative if the call is invalid. */
+void bk_emit_expect_status(bk_emitter *e);
+
+/* Expects that status, and the destination's bytes. */
+void bk_emit_expect_transfer(bk_emitter *e);
+
+/* Expects whatever the failure changed to be as it was. */
+void bk_emit_expect_unchanged(bk_emitter *e);
+
+/* What comes before main() (helpers.c) */
+
+void bk_emit_helpers(FILE *out, const bk_emitter *e);
+
+#endif

@@ -1,0 +1,166 @@
+/* The fixed text of an emitted test. It compiles as C and as C++. */
+#include "emit/emit.h"
+
+static const char fill[] =
+    "/* Counts upwards, without repeating itself every 2^8, 2^16 or 2^32 bytes. */\n"
+    "static void fill(unsigned char *base, ptrdiff_t start, ptrdiff_t end, uint64_t first) {\n"
+    "    for (ptrdiff_t i = start; i < end; i++) {\n"
+    "        uint64_t n = first + (uint64_t)i;\n"
+    "        base[i] = (unsigned char)(n + (n >> 8) * 37 + (n >> 16) * 101 + (n >> 32) * 59);\n"
+    "    }\n"
+    "}\n";
+
+static const char fence[] =
+    "#if __has_include(<sanitizer/asan_interface.h>)\n"
+    "#include <sanitizer/asan_interface.h>\n"
+    "#else\n"
+    "#define ASAN_POISON_MEMORY_REGION(start, size) ((void)(start), (void)(size))\n"
+    "#endif\n";
+
+static const char back[] =
+    "/* Makes part of a sparse block writable, and fills it. */\n"
+    "static void back(unsigned char *base, ptrdiff_t start, ptrdiff_t end, uint64_t first) {\n"
+    "    ptrdiff_t slack = (ptrdiff_t)((uintptr_t)(base + start) % (uintptr_t)getpagesize());\n"
+    "    if (mprotect(base + start - slack, (size_t)(end - start + slack), PROT_READ | "
+    "PROT_WRITE))\n"
+    "        abort();\n"
+    "    fill(base, start, end, first);\n"
+    "}\n";
+
+static const char point[] = "static void point(unsigned char *slot, unsigned char *target) {\n"
+                            "    memcpy(slot, &target, sizeof target);\n"
+                            "}\n";
+
+static const char number[] =
+    "#define EXPECT(value, expected) expect(#value, value, expected)\n"
+    "static void expect(const char *what, long long actual, long long expected) {\n"
+    "    if (actual != expected) {\n"
+    "        printf(\"%s: expected %lld, got %lld\\n\", what, expected, actual);\n"
+    "        failures++;\n"
+    "    }\n"
+    "}\n";
+
+static const char refusal[] =
+    "static void expect_refusal(long long status) {\n"
+    "    if (status >= 0) {\n"
+    "        printf(\"expected a negative status, got %lld\\n\", status);\n"
+    "        failures++;\n"
+    "    }\n"
+    "}\n";
+
+static const char bytes[] =
+    "#define EXPECT_BYTES(place, bytes, size) expect_bytes(#place, place, bytes, size)\n"
+    "static void expect_bytes(const char *what, const void *place, const char *bytes, size_t size) "
+    "{\n"
+    "    for (size_t i = 0; i < size; i++) {\n"
+    "        unsigned actual = ((const unsigned char *)place)[i], expected = (unsigned "
+    "char)bytes[i];\n"
+    "        if (actual != expected) {\n"
+    "            printf(\"%s, byte %zu: expected %02x, got %02x\\n\", what, i, expected, actual);\n"
+    "            failures++;\n"
+    "        }\n"
+    "    }\n"
+    "}\n";
+
+static const char one_of[] =
+    "/* For a byte that several items share: any of them may be written last. */\n"
+    "#define EXPECT_ONE_OF(place, values, count) expect_one_of(#place, *(place), values, count)\n"
+    "static void expect_one_of(const char *what, int actual, const char *values, size_t count) {\n"
+    "    if (!memchr(values, actual, count)) {\n"
+    "        printf(\"%s: %02x comes from none of its items\\n\", what, (unsigned)actual);\n"
+    "        failures++;\n"
+    "    }\n"
+    "}\n";
+
+static const char halt_on_undefined[] =
+    "/* UndefinedBehaviorSanitizer would otherwise print its report and carry on. */\n"
+    "#ifdef __cplusplus\n"
+    "extern \"C\"\n"
+    "#endif\n"
+    "const char *__ubsan_default_options(void) {\n"
+    "    return \"halt_on_error=1\";\n"
+    "}\n";
+
+static const char early_exit[] = "static int returned;\n\n"
+                                 "static void fail_unless_returned(void) {\n"
+                                 "    if (!returned)\n"
+                                 "        _exit(1);\n"
+                                 "}\n";
+
+static void emit_block(FILE *out, const bk_emitter *e) {
+    const bool margins = e->verdict->outcome == BK_WROTE_OUTSIDE;
+    fprintf(out,
+            "\nstatic void *allocations[%" PRId64 "];\n"
+            "static size_t allocation_count;\n\n"
+            "/* Starts `misalign` bytes past a 64-byte boundary, and %s. */\n"
+            "static unsigned char *block(ptrdiff_t size, ptrdiff_t misalign, uint64_t first) {\n"
+            "    ptrdiff_t lead = %s;\n"
+            "    if (posix_memalign(&allocations[allocation_count], 64, (size_t)(lead + size%s)))\n"
+            "        abort();\n"
+            "    unsigned char *base = (unsigned char *)allocations[allocation_count++] + lead;\n"
+            "    fill(base, %s, first);\n%s"
+            "    return base;\n"
+            "}\n",
+            e->scene->block_count + 1,
+            margins ? "has a filled margin at each end" : "has its exact size",
+            margins ? "64 + misalign" : "size ? misalign : 64 + misalign", margins ? " + 64" : "",
+            margins ? "-lead, size + 64" : "0, size",
+            e->helpers & BK_HELPER_FENCE
+                ? "    ASAN_POISON_MEMORY_REGION(base - lead, (size_t)lead);\n"
+                : "");
+}
+
+static void emit_sparse_block(FILE *out, const bk_emitter *e) {
+    fprintf(
+        out,
+        "\n/* Read-only address space between two guard pages. */\n"
+        "static unsigned char *sparse_block(size_t size, size_t misalign) {\n"
+        "    size_t page = (size_t)getpagesize(), length = (misalign + size + page - 1) / page "
+        "* page;\n"
+        "    void *mapping = mmap(NULL, length + 2 * page, PROT_NONE,\n"
+        "                         MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);\n"
+        "    if (mapping == MAP_FAILED || mprotect((char *)mapping + page, length, PROT_READ))\n"
+        "        abort();\n"
+        "    return (unsigned char *)mapping + page + misalign;\n"
+        "}\n%s",
+        e->helpers & BK_HELPER_FENCE
+            ? "\n/* Puts the rest of a sparse block's first and last page out of bounds. */\n"
+              "static void fence(unsigned char *base, size_t size) {\n"
+              "    size_t page = (size_t)getpagesize(), lead = (uintptr_t)base % page;\n"
+              "    ASAN_POISON_MEMORY_REGION(base - lead, lead);\n"
+              "    ASAN_POISON_MEMORY_REGION(base + size, (page - (lead + size) % page) % page);\n"
+              "}\n"
+            : "");
+}
+
+static void emit_if(FILE *out, bool wanted, const char *text) {
+    if (wanted)
+        fprintf(out, "\n%s", text);
+}
+
+void bk_emit_helpers(FILE *out, const bk_emitter *e) {
+    const bk_outcome outcome = e->verdict->outcome;
+    fputs("#ifndef _DEFAULT_SOURCE\n#define _DEFAULT_SOURCE\n#endif\n"
+          "#include <bufcheck/adapter.h>\n\n"
+          "#include <stdint.h>\n#include <stdio.h>\n#include <stdlib.h>\n#include <string.h>\n",
+          out);
+    if (e->helpers & BK_HELPER_SPARSE)
+        fputs("#include <sys/mman.h>\n", out);
+    if ((e->helpers & BK_HELPER_SPARSE) || outcome == BK_HANG || outcome == BK_EXIT)
+        fputs("#include <unistd.h>\n", out);
+    emit_if(out, e->helpers & BK_HELPER_FENCE, fence);
+    emit_if(out, outcome == BK_UNDEFINED, halt_on_undefined);
+    emit_if(out, true, "static int failures;\n");
+    emit_if(out, outcome == BK_EXIT, early_exit);
+    emit_if(out, e->helpers & (BK_HELPER_BLOCK | BK_HELPER_BACK), fill);
+    if (e->helpers & BK_HELPER_BLOCK)
+        emit_block(out, e);
+    if (e->helpers & BK_HELPER_SPARSE)
+        emit_sparse_block(out, e);
+    emit_if(out, e->helpers & BK_HELPER_BACK, back);
+    emit_if(out, e->helpers & BK_HELPER_POINT, point);
+    emit_if(out, e->helpers & BK_HELPER_NUMBER, number);
+    emit_if(out, e->helpers & BK_HELPER_REFUSAL, refusal);
+    emit_if(out, e->helpers & BK_HELPER_BYTES, bytes);
+    emit_if(out, e->helpers & BK_HELPER_ONE_OF, one_of);
+}

@@ -1,0 +1,58 @@
+#include "emit/emit.h"
+
+/* Octal escapes always have three digits, so they cannot swallow the next character. An escaped
+ * question mark cannot start a trigraph. */
+static void emit_escaped(FILE *out, char c) {
+    const unsigned char byte = (unsigned char)c;
+    if (c == '"' || c == '\'' || c == '\\' || c == '?')
+        fprintf(out, "\\%c", c);
+    else if (byte < ' ' || byte > '~')
+        fprintf(out, "\\%03o", byte);
+    else
+        fputc(c, out);
+}
+
+void bk_emit_string(FILE *out, const char *text) {
+    fputc('"', out);
+    for (; *text; text++)
+        emit_escaped(out, *text);
+    fputc('"', out);
+}
+
+void bk_emit_char(FILE *out, char c) {
+    fputc('\'', out);
+    emit_escaped(out, c);
+    fputc('\'', out);
+}
+
+const char *bk_number_literal(char buffer[static 32], int64_t value) {
+    if (value == INT64_MIN)
+        return "INT64_MIN";
+    snprintf(buffer, 32, "%" PRId64, value);
+    return buffer;
+}
+
+void bk_emit_numbers(bk_emitter *e, const char *name, const int64_t *values, int count) {
+    if (count == 0) {
+        /* C has no empty arrays, but the end of another one serves. */
+        fprintf(e->out, "    ptrdiff_t before_%s[1] = {0}, *%s = before_%s + 1;\n", name, name,
+                name);
+        return;
+    }
+    fprintf(e->out, "    ptrdiff_t %s[] = {", name);
+    for (int i = 0; i < count; i++) {
+        char number[32];
+        fprintf(e->out, "%s%s",
+                i == 0   ? ""
+                : i % 20 ? ", "
+                         : ",\n        ",
+                bk_number_literal(number, values[i]));
+    }
+    fputs("};\n", e->out);
+}
+
+void bk_emit_format(bk_emitter *e, const char *name, const bk_view *view) {
+    fprintf(e->out, "    char %s[] = ", name);
+    bk_emit_string(e->out, view->format);
+    fputs(";\n", e->out);
+}

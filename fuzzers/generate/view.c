@@ -1,0 +1,148 @@
+#include "case/geometry.h"
+#include "generate/generate.h"
+
+static int64_t draw_misalignment(bk_source *source, const bk_view *view) {
+    if (!bk_one_in(source, 3))
+        return 0;
+    const int64_t bytes = bk_below(source, BK_ALIGNMENT);
+    const bool aligned = !bk_one_in(source, 2) || bk_lacks(source, BC_LACKS_UNALIGNED);
+    return aligned ? bytes - bytes % bk_item_alignment(view) : bytes;
+}
+
+static int64_t draw_suboffset(bk_source *source, const bk_view *view) {
+    static const int far_bits[] = {8, 16, 31, 32};
+    const int64_t whole = bk_max(view->itemsize, 1);
+    const int64_t grain = bk_lacks(source, BC_LACKS_UNALIGNED) ? whole : 1;
+    const unsigned kind = bk_byte(source);
+    if (kind < 120)
+        return 0;
+    if (kind < 190)
+        return whole * bk_between(source, 1, 4);
+    if (kind < 250)
+        return grain * bk_between(source, 1, 24);
+    return bk_round_up((int64_t)1 << BK_PICK(source, far_bits), grain);
+}
+
+static void draw_suboffsets(bk_source *source, bk_view *view) {
+    view->has_suboffsets = true;
+    const int64_t direct = bk_one_in(source, 8) ? -bk_between(source, 2, 200) : -1;
+    for (int dim = 0; dim < view->ndim; dim++)
+        view->suboffsets[dim] = direct;
+    const int64_t style = bk_below(source, 16);
+    if (style == 15)
+        return;
+    const int64_t chosen = style < 5   ? 0
+                           : style < 7 ? view->ndim - 1
+                                       : bk_below(source, view->ndim);
+    for (int dim = 0; dim < view->ndim; dim++) {
+        if (dim == chosen || style == 14 || (style >= 10 && bk_one_in(source, 2)))
+            view->suboffsets[dim] = draw_suboffset(source, view);
+    }
+    static const bk_rows rows[] = {BK_ROWS_APART, BK_ROWS_APART, BK_ROWS_PACKED, BK_ROWS_APART,
+                                   BK_ROWS_APART, BK_ROWS_APART, BK_ROWS_PACKED, BK_ROWS_SHARED};
+    view->rows = BK_PICK(source, rows);
+}
+
+/* Judged by the tuple alone, so that bytes mean the same on every machine. */
+static bool is_affordable(const bk_case *c, const bk_view *view) {
+    const int64_t bytes = bk_uses(c, BK_USES_CONTENTS) ? view->len : 0;
+    bk_geometry geometry;
+    bk_measure(&geometry, c, view);
+    return geometry.pointers <= bk_max(bytes / 8, 600) && geometry.pointers <= BK_MAX_ROWS &&
+           geometry.span <= (int64_t)1 << 38 &&
+           geometry.backed_bytes <= bk_min(8 * bytes + (1 << 18), 1 << 25);
+}
+
+static void make_direct(bk_view *view) {
+    view->has_suboffsets = false;
+    view->rows = BK_ROWS_APART;
+}
+
+static void draw_layout(bk_source *source, const bk_case *c, bk_view *view, unsigned wishes) {
+    make_direct(view);
+    view->has_strides = false;
+    view->misalign = draw_misalignment(source, view);
+    if (view->ndim == 0)
+        return;
+    const unsigned kind = bk_byte(source);
+    if (kind >= 240 && !bk_lacks(source, BC_LACKS_NULL_STRIDES) && !(wishes & BK_DRAW_GAPS))
+        return;
+    if (kind >= 172 && !bk_lacks(source, BC_LACKS_SUBOFFSETS))
+        draw_suboffsets(source, view);
+    bk_draw_strides(source, view, wishes);
+    if (is_affordable(c, view))
+        return;
+    make_direct(view);
+    bk_draw_strides(source, view, wishes);
+    if (!is_affordable(c, view))
+        bk_pack_strides(view, 'C');
+}
+
+static void draw_view_format(bk_source *source, bk_view *view) {
+    view->has_format = bk_one_in(source, 2);
+    view->format[0] = '\0';
+    if (view->has_format)
+        bk_draw_format_of_size(source, view->format, view->itemsize);
+}
+
+/* What an exporter hands out when it is not asked for a shape. */
+static void flatten(bk_view *view, int ndim) {
+    make_direct(view);
+    view->has_shape = view->has_strides = false;
+    view->ndim = ndim;
+}
+
+static void draw_flatness(bk_source *source, bk_case *c, bk_view *first) {
+    const int ndims[] = {1, 1, 0, first->ndim};
+    /* With another ndim it is unclear how many indices a flat view takes. */
+    const int ndim = bk_uses(c, BK_USES_INDICES) ? 1 : BK_PICK(source, ndims);
+    const bool alike = first->itemsize == 1 && first->ndim == 1 && ndim == 1;
+    const int64_t sides =
+        alike && first != &c->dst && bk_uses(c, BK_USES_DST) ? bk_below(source, 3) : 0;
+    if (sides != 1)
+        flatten(&c->src, ndim);
+    if (sides != 2)
+        flatten(&c->dst, ndim);
+}
+
+void bk_draw_views(bk_source *source, bk_case *c, unsigned wishes) {
+    bk_view *first = bk_uses(c, BK_USES_SRC) ? &c->src : &c->dst;
+    bk_draw_shape(source, first, wishes);
+    draw_layout(source, c, first, wishes);
+    draw_view_format(source, first);
+    if (first == &c->src && bk_uses(c, BK_USES_DST)) {
+        c->dst = c->src;
+        if (!bk_one_in(source, 6))
+            draw_layout(source, c, &c->dst, wishes);
+        if (bk_one_in(source, 8))
+            draw_view_format(source, &c->dst);
+    }
+    c->src.readonly = bk_uses(c, BK_USES_SRC) && bk_one_in(source, 4);
+    if (bk_one_in(source, 24) && !bk_lacks(source, BC_LACKS_NULL_STRIDES) &&
+        !(wishes & (BK_DRAW_SHAPED | BK_DRAW_GAPS)))
+        draw_flatness(source, c, first);
+}
+
+void bk_draw_transfer(bk_source *source, bk_case *c, unsigned wishes) {
+    bk_draw_views(source, c, wishes);
+    if (bk_uses(c, BK_USES_ORDER))
+        c->order = BK_PICK_CHAR(source, "CFACF");
+    if (bk_uses(c, BK_USES_BYTES))
+        c->misalign = draw_misalignment(source, bk_main_view(c));
+    if (bk_one_in(source, 4))
+        c->first_byte = bk_byte(source);
+}
+
+void bk_draw_any_transfer(bk_source *source, bk_case *c) {
+    bk_draw_transfer(source, c, 0);
+}
+
+char bk_draw_unknown_order(bk_source *source) {
+    return BK_PICK_CHAR(source, "XKcfaBDEG");
+}
+
+char bk_draw_any_order(bk_source *source) {
+    if (bk_one_in(source, 16))
+        return bk_draw_unknown_order(source);
+    return BK_PICK_CHAR(source, "CFA");
+}

@@ -1,0 +1,140 @@
+#include "report/describe.h"
+
+#include <stdlib.h>
+
+static void write_array(FILE *out, const char *name, bool present, const int64_t *values,
+                        const bk_view *view) {
+    fprintf(out, ", %s ", name);
+    if (present)
+        bk_write_tuple(out, values, bk_array_length(view));
+    else
+        fputs("NULL", out);
+}
+
+void bk_write_view(FILE *out, const bk_case *c, const bk_view *view) {
+    if (view->has_format || !bk_uses(c, BK_USES_SHAPE)) {
+        fputs("format ", out);
+        bk_write_json_string(out, view->format);
+        fputs(bk_uses(c, BK_USES_SHAPE) ? ", " : "", out);
+    }
+    if (!bk_uses(c, BK_USES_SHAPE))
+        return;
+    fprintf(out, "itemsize %" PRId64, view->itemsize);
+    if (!view->has_shape || view->ndim < 1 || view->ndim > 8)
+        fprintf(out, ", ndim %d", view->ndim);
+    if (view->has_shape || view->has_strides || bk_is_flat(view))
+        write_array(out, "shape", view->has_shape, view->shape, view);
+    if (bk_is_flat(view) || view->len != bk_shape_len(view))
+        fprintf(out, ", len %" PRId64, view->len);
+    if (!bk_uses(c, BK_USES_MEMORY))
+        return;
+    if (view->has_shape || view->has_strides)
+        write_array(out, "strides", view->has_strides, view->strides, view);
+    if (view->has_suboffsets)
+        write_array(out, "suboffsets", true, view->suboffsets, view);
+    if (view->rows != BK_ROWS_APART)
+        fprintf(out, ", rows %s", bk_rows_names[view->rows]);
+    if (view->misalign)
+        fprintf(out, ", misaligned by %" PRId64, view->misalign);
+    if (view->readonly)
+        fputs(", read-only", out);
+}
+
+void bk_write_call(FILE *out, const bk_case *c) {
+    fprintf(out, "  %s", bk_operations[c->op]->name);
+    if (bk_uses(c, BK_USES_ORDER))
+        fprintf(out, ", order %c", c->order);
+    if (bk_uses(c, BK_USES_INDICES)) {
+        fputs(", indices ", out);
+        bk_write_tuple(out, c->indices, bk_dims(&c->src));
+    }
+    if (bk_uses(c, BK_USES_BYTES))
+        fprintf(out, ", len %" PRId64, bk_len_argument(c));
+    if (c->misalign)
+        fprintf(out, ", contiguous side misaligned by %" PRId64, c->misalign);
+    if (c->overlaps)
+        fprintf(out, ", dst's data %" PRId64 " bytes after src's", c->overlap);
+    if (c->variant)
+        fprintf(out, ", variant %" PRId64, c->variant);
+    if (bk_uses(c, BK_USES_TRIM)) {
+        fputs(", block trimmed by ", out);
+        bk_write_tuple(out, c->trim, 2);
+    }
+    if (bk_uses(c, BK_USES_SRC)) {
+        fputs("\n  src: ", out);
+        bk_write_view(out, c, &c->src);
+    }
+    if (bk_uses(c, BK_USES_DST)) {
+        fputs("\n  dst: ", out);
+        bk_write_view(out, c, &c->dst);
+    }
+    fputc('\n', out);
+}
+
+static void list_traits(FILE *out, const char **separator, uint64_t set, const char *const *texts,
+                        int count) {
+    for (int trait = 0; trait < count; trait++) {
+        if (set & BK_BIT(trait)) {
+            fprintf(out, "%s%s", *separator, texts[trait]);
+            *separator = "; ";
+        }
+    }
+}
+
+static void write_traits(FILE *out, bk_traits traits) {
+    const char *separator = "";
+    list_traits(out, &separator, traits.src | traits.dst, bk_view_trait_texts, BK_VIEW_TRAIT_COUNT);
+    list_traits(out, &separator, traits.call, bk_call_trait_texts, BK_CALL_TRAIT_COUNT);
+    if (traits.flaw)
+        fprintf(out, "%s%s", separator, oracle_flaw_text(traits.flaw));
+    fputc('\n', out);
+}
+
+static void write_contiguity(FILE *out, const bk_side *side) {
+    static const char *const answers[] = {"no", "yes", "either answer"};
+    if (side->name)
+        fprintf(out, "%s: len %" PRId64 "; C-contiguous: %s; Fortran-contiguous: %s\n", side->name,
+                side->model.len, answers[oracle_is_contiguous(&side->model, 'C')],
+                answers[oracle_is_contiguous(&side->model, 'F')]);
+}
+
+void bk_write_explanation(FILE *out, const bk_case *c) {
+    bk_scene *scene = bk_scene_open(c);
+    char *answer;
+    size_t size;
+    FILE *text = bk_open_text(&answer, &size);
+    if (scene->flaw) {
+        fprintf(text, "a negative status and nothing written, because %s\n",
+                oracle_flaw_text(scene->flaw));
+    } else {
+        bk_operations[c->op]->explain(text, scene);
+        write_contiguity(text, &scene->src);
+        write_contiguity(text, &scene->dst);
+    }
+    fclose(text);
+    fputs("The oracle says\n", out);
+    bk_write_indented(out, answer);
+    free(answer);
+    if (scene->block_count > 0) {
+        fputs("\nMemory before the call\n", out);
+        bk_write_map(out, scene);
+    }
+    bk_scene_close(scene);
+}
+
+void bk_write_headline(FILE *out, const bk_case *c, const bk_verdict *verdict) {
+    fprintf(out, "%s %s", bk_operations[c->op]->name, bk_outcome_texts[verdict->outcome]);
+}
+
+void bk_write_failure(FILE *out, const bk_case *c, const bk_verdict *verdict,
+                      const bk_traits *cause) {
+    bk_write_headline(out, c, verdict);
+    fputs("\n\nThe call\n", out);
+    bk_write_call(out, c);
+    if (cause && (cause->src || cause->dst || cause->call || cause->flaw)) {
+        fputs("  it takes: ", out);
+        write_traits(out, *cause);
+    }
+    fputs("\nWhat went wrong\n", out);
+    bk_write_indented(out, verdict->detail);
+}

@@ -1,0 +1,97 @@
+#include "scene/block.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+/* Weak, because the kit itself is built without sanitizers and may be linked with or without. */
+// NOLINTBEGIN(bugprone-reserved-identifier)
+__attribute__((weak)) void __asan_poison_memory_region(const volatile void *start, size_t size);
+__attribute__((weak)) void __asan_unpoison_memory_region(const volatile void *start, size_t size);
+// NOLINTEND(bugprone-reserved-identifier)
+
+static bool margins_wanted;
+
+void bk_watch_margins(bool watch) {
+    margins_wanted = watch;
+}
+
+static int64_t page_size(void) {
+    return sysconf(_SC_PAGESIZE);
+}
+
+/* Gaps may be read and must not be written, so the unbacked ones are read-only. The page on each
+ * side allows neither. */
+static void open_sparse(bk_block *block, int64_t misalign) {
+    const int64_t page = page_size(), length = bk_round_up(misalign + block->size, page);
+    unsigned char *mapping = mmap(NULL, (size_t)(length + 2 * page), PROT_NONE,
+                                  MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (mapping == MAP_FAILED || mprotect(mapping + page, (size_t)length, PROT_READ) != 0)
+        bk_internal_error("cannot map %" PRId64 " bytes: %s", length, strerror(errno));
+    block->lead = misalign;
+    block->tail = length - misalign - block->size;
+    block->base = mapping + page + misalign;
+}
+
+void bk_block_open(bk_block *block, int64_t misalign) {
+    if (block->sparse) {
+        open_sparse(block, misalign);
+        return;
+    }
+    const bool margins = margins_wanted || !__asan_poison_memory_region;
+    /* An allocator may round 0 bytes up to 1, so an empty block is the end of a larger one. */
+    block->lead = misalign + (margins || block->size == 0 ? BK_ALIGNMENT : 0);
+    block->tail = margins ? BK_ALIGNMENT : 0;
+    void *memory;
+    if (posix_memalign(&memory, BK_ALIGNMENT, (size_t)(block->lead + block->size + block->tail)))
+        bk_internal_error("out of memory");
+    block->base = (unsigned char *)memory + block->lead;
+}
+
+void bk_block_close(bk_block *block) {
+    if (!block->sparse) {
+        free(block->base - block->lead);
+        return;
+    }
+    const int64_t page = page_size();
+    munmap(block->base - block->lead - page,
+           (size_t)(block->lead + block->size + block->tail + 2 * page));
+}
+
+void bk_block_page_bounds(const bk_block *block, int64_t *start, int64_t *end) {
+    const int64_t page = page_size();
+    *start = (*start + block->lead) / page * page - block->lead;
+    *end = bk_round_up(*end + block->lead, page) - block->lead;
+}
+
+void bk_block_back(const bk_block *block, int64_t start, int64_t end) {
+    if (mprotect(block->base + start, (size_t)(end - start), PROT_READ | PROT_WRITE) != 0)
+        bk_internal_error("cannot back a sparse block: %s", strerror(errno));
+}
+
+void bk_block_fill(const bk_block *block, int64_t start, int64_t end) {
+    static unsigned char counting[512];
+    if (!counting[1]) {
+        for (size_t i = 0; i < sizeof counting; i++)
+            counting[i] = (unsigned char)i;
+    }
+    while (start < end) {
+        const uint64_t n = (uint64_t)(block->first + start);
+        const int64_t run = bk_min(end - start, 256 - (int64_t)(n & 255));
+        memcpy(block->base + start, counting + bk_pattern(n), (size_t)run);
+        start += run;
+    }
+}
+
+void bk_block_fence(const bk_block *block, bool closed) {
+    if (!__asan_poison_memory_region)
+        return;
+    void (*mark)(const volatile void *, size_t) =
+        closed ? __asan_poison_memory_region : __asan_unpoison_memory_region;
+    if (block->lead)
+        mark(block->base - block->lead, (size_t)block->lead);
+    if (block->tail)
+        mark(block->base + block->size, (size_t)block->tail);
+}

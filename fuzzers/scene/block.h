@@ -1,0 +1,40 @@
+/* One allocation of exactly the size a case needs, filled with a counting pattern. */
+#ifndef BK_BLOCK_H
+#define BK_BLOCK_H
+
+#include "case/geometry.h"
+
+/* Emitted tests repeat this formula. It does not come round again after 2^8, 2^16 or 2^32 bytes,
+ * so a truncated offset finds other values. */
+static inline unsigned char bk_pattern(uint64_t n) {
+    return (unsigned char)(n + (n >> 8) * 37 + (n >> 16) * 101 + (n >> 32) * 59);
+}
+
+typedef struct bk_block {
+    unsigned char *base;
+    int64_t size;
+    int64_t lead, tail; /* watched bytes before and after, which are out of bounds */
+    int64_t first;      /* the pattern's counter at offset 0 */
+    bool sparse;
+    const struct bk_side *owner;
+    int level;
+    int64_t row;
+} bk_block;
+
+/* Sets whether all blocks get margins, for code whose stray writes no sanitizer would see. */
+void bk_watch_margins(bool watch);
+
+/* Allocates a block whose size, first and sparse are set. */
+void bk_block_open(bk_block *block, int64_t misalign);
+void bk_block_close(bk_block *block);
+
+/* For a sparse block: widens two offsets to whole pages, and makes such pages writable. */
+void bk_block_page_bounds(const bk_block *block, int64_t *start, int64_t *end);
+void bk_block_back(const bk_block *block, int64_t start, int64_t end);
+
+void bk_block_fill(const bk_block *block, int64_t start, int64_t end);
+
+/* Tells AddressSanitizer, if it is there, whether the margins are off limits. */
+void bk_block_fence(const bk_block *block, bool closed);
+
+#endif

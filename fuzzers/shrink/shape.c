@@ -1,0 +1,202 @@
+/* Moves on dimensions, extents and itemsize. They edit both views at once, and each is tried with
+ * the strides left alone, rescaled, and rescaled with the least gaps. */
+#include "shrink/shrinker.h"
+
+#include <string.h>
+
+typedef enum edit_kind { SET_EXTENT, SET_ITEMSIZE, DROP, DROP_KEEPING_POINTERS, MERGE } edit_kind;
+
+typedef struct edit {
+    edit_kind kind;
+    int dim, count;
+    int64_t value;
+} edit;
+
+enum { KEEP_STRIDES, RESCALE, TIGHTEN, STRIDE_POLICIES };
+
+static void remove_entries(int64_t *values, int length, int first, int count) {
+    memmove(values + first, values + first + count,
+            (size_t)(length - first - count) * sizeof *values);
+}
+
+static void remove_dims(bk_view *view, int first, int count) {
+    remove_entries(view->shape, view->ndim, first, count);
+    remove_entries(view->strides, view->ndim, first, count);
+    remove_entries(view->suboffsets, view->ndim, first, count);
+    view->ndim -= count;
+    if (view->ndim == 0)
+        view->has_shape = view->has_strides = view->has_suboffsets = false;
+}
+
+static void set_itemsize(bk_view *view, int64_t itemsize) {
+    const int64_t old = bk_max(bk_abs(view->itemsize), 1);
+    for (int dim = 0; view->has_suboffsets && dim < view->ndim; dim++) {
+        if (view->suboffsets[dim] > 0 && view->suboffsets[dim] % old == 0)
+            view->suboffsets[dim] = bk_product(view->suboffsets[dim] / old, itemsize);
+    }
+    view->itemsize = view->itemsize < 0 ? -itemsize : itemsize;
+    if (view->has_format)
+        snprintf(view->format, sizeof view->format, "%" PRId64 "s", itemsize);
+}
+
+static void edit_extents(bk_view *view, edit e) {
+    if (e.kind == SET_EXTENT) {
+        view->shape[e.dim] = view->shape[e.dim] < 0 ? -e.value : e.value;
+    } else if (e.kind == MERGE) {
+        view->shape[e.dim + 1] = bk_product(view->shape[e.dim], view->shape[e.dim + 1]);
+        view->shape[e.dim] = 1;
+    } else {
+        for (int dim = e.dim; dim < e.dim + e.count; dim++)
+            view->shape[dim] = 1;
+    }
+}
+
+/* Hands the indirection of a dimension that is about to go to a neighbour. */
+static void pass_pointers_on(bk_view *view, int dim) {
+    const int heir = dim > 0 ? dim - 1 : dim + 1;
+    if (heir < view->ndim && bk_holds_pointers(view, dim) && !bk_holds_pointers(view, heir))
+        view->suboffsets[heir] = view->suboffsets[dim];
+}
+
+/* Levels that have merged or split need strides for their new elements. */
+static bool has_same_levels(const bk_view *view, const bk_view *old, int first, int count) {
+    bool same = true;
+    for (int dim = first; dim < first + count; dim++)
+        same &= !bk_holds_pointers(old, dim);
+    return same || !view->has_strides;
+}
+
+static void edit_view(bk_view *view, edit e, int policy) {
+    const bk_view old = *view;
+    if (bk_is_flat(view)) {
+        if (e.kind == SET_ITEMSIZE)
+            set_itemsize(view, e.value);
+        else if (e.kind == SET_EXTENT && e.dim == 0)
+            view->len = e.value;
+        if (view->has_strides && e.kind == DROP && view->ndim > e.dim + e.count)
+            remove_dims(view, e.dim, e.count);
+        return;
+    }
+    if (e.kind == SET_ITEMSIZE)
+        set_itemsize(view, e.value);
+    else if (e.dim + e.count + (e.kind == MERGE) <= view->ndim)
+        edit_extents(view, e);
+    else
+        return;
+    if (policy != KEEP_STRIDES && view->has_strides)
+        bk_restride(view, &old, policy == TIGHTEN);
+    if (e.kind == DROP_KEEPING_POINTERS)
+        pass_pointers_on(view, e.dim);
+    if (e.kind >= DROP) {
+        remove_dims(view, e.dim, e.count);
+        if (policy == TIGHTEN && !has_same_levels(view, &old, e.dim, e.count))
+            bk_pack_strides(view, 'C');
+    }
+    view->len =
+        bk_wrapping_sum(bk_shape_len(view), bk_wrapping_difference(old.len, bk_shape_len(&old)));
+}
+
+static void follow_with_arguments(bk_case *c, const bk_case *old, edit e, int policy) {
+    if (e.kind >= DROP && bk_dims(&c->src) < bk_dims(&old->src))
+        remove_entries(c->indices, bk_dims(&old->src), e.dim, e.count);
+    for (int dim = 0; dim < bk_dims(&c->src); dim++) {
+        const int64_t last = bk_max(bk_extent(&c->src, dim), 1) - 1;
+        c->indices[dim] = policy == TIGHTEN ? last : bk_min(c->indices[dim], last);
+    }
+    const int64_t itemsize = old->src.itemsize;
+    if (e.kind == SET_ITEMSIZE && itemsize > 0 && c->overlap % itemsize == 0)
+        c->overlap = bk_product(c->overlap / itemsize, e.value);
+    if (policy == TIGHTEN)
+        c->overlap = ((c->overlap > 0) - (c->overlap < 0)) * bk_abs(c->src.itemsize);
+}
+
+/* `sides` has bit 0 for src and bit 1 for dst. */
+static bool try_edit_on(bk_shrinker *s, edit e, int sides) {
+    for (int policy = 0; policy < STRIDE_POLICIES; policy++) {
+        bk_case candidate = *bk_best(s);
+        for (int side = 0; side < 2; side++) {
+            if ((sides >> side & 1) && bk_has_side(&candidate, side))
+                edit_view(bk_side_view(&candidate, side), e, policy);
+        }
+        follow_with_arguments(&candidate, bk_best(s), e, policy);
+        if (bk_attempt(s, &candidate))
+            return true;
+    }
+    return false;
+}
+
+/* The two views of an invalid call need not keep one shape. */
+static bool try_edit(bk_shrinker *s, edit e) {
+    const bk_case *best = bk_best(s);
+    const bool separately = bk_has_side(best, 0) && bk_has_side(best, 1) && bk_case_flaw(best);
+    return try_edit_on(s, e, 3) || (separately && (try_edit_on(s, e, 1) || try_edit_on(s, e, 2)));
+}
+
+static bool propose_value(bk_shrinker *s, const void *context, int64_t value) {
+    edit e = *(const edit *)context;
+    e.value = value;
+    return try_edit(s, e);
+}
+
+static int most_dims(const bk_shrinker *s) {
+    const bk_case *best = bk_best(s);
+    return (int)bk_max(bk_max(best->src.ndim, bk_dims(&best->src)),
+                       bk_max(best->dst.ndim, bk_dims(&best->dst)));
+}
+
+static int64_t largest_extent(const bk_shrinker *s, int dim) {
+    int64_t largest = 0;
+    for (int side = 0; side < 2; side++) {
+        const bk_view *view = bk_best_view(s, side);
+        if (dim < bk_dims(view))
+            largest = bk_max(largest, bk_abs(bk_extent(view, dim)));
+    }
+    return largest;
+}
+
+static void drop_dimensions(bk_shrinker *s) {
+    for (int count = most_dims(s); count > 0; count /= 2) {
+        for (int dim = most_dims(s) - count; dim >= 0; dim -= count) {
+            if (!try_edit(s, (edit){DROP, dim, count, 0}) && count == 1)
+                try_edit(s, (edit){DROP_KEEPING_POINTERS, dim, 1, 0});
+        }
+    }
+    for (int dim = most_dims(s) - 2; dim >= 0; dim--)
+        try_edit(s, (edit){MERGE, dim, 1, 0});
+}
+
+/* Growing is a step forward when it shows that being a scalar does not matter. */
+static void try_one_dimension(bk_shrinker *s) {
+    bk_case candidate = *bk_best(s);
+    for (int side = 0; side < 2; side++) {
+        bk_view *view = bk_side_view(&candidate, side);
+        if (!bk_has_side(&candidate, side) || bk_dims(view) > 0 || view->ndim != 0)
+            continue;
+        view->ndim = 1;
+        view->has_shape = true;
+        view->has_strides = bk_uses(&candidate, BK_USES_MEMORY);
+        view->shape[0] = 2;
+        view->strides[0] = view->itemsize;
+        view->len = bk_shape_len(view);
+    }
+    bk_attempt(s, &candidate);
+}
+
+void bk_shrink_shape(bk_shrinker *s) {
+    try_one_dimension(s);
+    drop_dimensions(s);
+    const edit itemsize = {SET_ITEMSIZE, 0, 0, 1};
+    try_edit(s, itemsize);
+    for (int dim = 0; dim < most_dims(s); dim++) {
+        const edit extent = {SET_EXTENT, dim, 1, 2};
+        if (largest_extent(s, dim) < 2)
+            try_edit(s, extent);
+        bk_lower(s, largest_extent(s, dim), propose_value, &extent);
+    }
+    const int64_t size = bk_abs(bk_main_view(bk_best(s))->itemsize);
+    int64_t rounded = 1;
+    while (rounded < bk_min(size, INT32_MAX))
+        rounded *= 2;
+    propose_value(s, &itemsize, rounded);
+    bk_lower(s, size, propose_value, &itemsize);
+}

@@ -1,0 +1,255 @@
+/* Shrinks in stages, each to a fixed point.
+ *
+ * ISOLATE removes unusual traits and never adds one, so that it does not wander from one fault to
+ * another. GENERALIZE, if asked for, also trades traits for plainer ones. What is left explains the
+ * failure. MINIMIZE keeps that, and may add extents of 1 or drop every dimension. */
+#include "shrink/shrinker.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { SEEN_SLOTS = 1 << 16 };
+
+#define TRAIT(name) BK_BIT(BK_##name)
+static const uint64_t spacing =
+    TRAIT(NOT_PACKED) | TRAIT(GAPS) | TRAIT(REORDERED) | TRAIT(ITEMS_OVERLAP) | TRAIT(ZERO_STRIDE);
+static const uint64_t fewest_items =
+    TRAIT(SCALAR) | TRAIT(UNIT_EXTENT) | TRAIT(IDLE_STRIDE) | TRAIT(ODD_ITEMSIZE);
+
+typedef struct measure {
+    int64_t oddness;
+    int64_t size[7]; /* most significant first */
+} measure;
+
+typedef enum stage { ISOLATE, GENERALIZE, MINIMIZE } stage;
+
+struct bk_shrinker {
+    const bk_shrink_options *options;
+    bk_shrunk *best;
+    bk_traits traits;
+    measure measure;
+    stage stage;
+    bool stopped;
+    int64_t steps;
+    uint64_t seen[SEEN_SLOTS]; /* hashes of candidates that did not fail alike */
+};
+
+const bk_case *bk_best(const bk_shrinker *s) {
+    return &s->best->c;
+}
+
+static void count_number(measure *m, int64_t value) {
+    m->size[4] += bk_abs(value) >> 32;
+    m->size[5] += (bk_abs(value) & UINT32_MAX) * 2 + (value < 0);
+}
+
+static void measure_view(measure *m, const bk_view *view) {
+    m->size[0] += bk_dims(view);
+    m->size[1] += bk_min(bk_step_count(view), INT64_MAX / 2);
+    m->size[2] += bk_min(bk_abs(view->itemsize), INT64_MAX / 2);
+    count_number(m, view->misalign);
+    count_number(m, view->ndim);
+    count_number(m, bk_wrapping_difference(view->len, bk_shape_len(view)));
+    for (int dim = 0; dim < view->ndim; dim++) {
+        count_number(m, view->has_shape ? view->shape[dim] : 0);
+        count_number(m, view->has_strides ? view->strides[dim] : 0);
+        if (view->has_suboffsets) {
+            count_number(m, view->suboffsets[dim]);
+            m->size[3] += view->suboffsets[dim] >= 0;
+        }
+    }
+    m->size[3] += (int64_t)strlen(view->format);
+    for (const char *at = view->format; *at; at++)
+        m->size[6] += *at == 'b' ? 0 : (unsigned char)*at;
+}
+
+static measure measure_case(const bk_case *c, bk_traits traits) {
+    const bk_traits causes = bk_causes(traits);
+    /* Gaps count for half, as the plainest way not to be packed. */
+    measure m = {.oddness = 2 * __builtin_popcountll(causes.call)};
+    for (int side = 0; side < 2; side++) {
+        const uint64_t set = side ? causes.dst : causes.src;
+        m.oddness += 2 * __builtin_popcountll(set) - ((set & TRAIT(GAPS)) != 0);
+        if (bk_has_side(c, side))
+            measure_view(&m, side ? &c->dst : &c->src);
+    }
+    const int64_t numbers[] = {c->overlap, c->len_error, c->misalign, c->first_byte,
+                               c->trim[0], c->trim[1],   c->variant};
+    for (size_t i = 0; i < BK_COUNT(numbers); i++)
+        count_number(&m, numbers[i]);
+    for (int dim = 0; bk_uses(c, BK_USES_INDICES) && dim < bk_dims(&c->src); dim++)
+        count_number(&m, c->indices[dim]);
+    return m;
+}
+
+static bool is_less(const measure *a, const measure *b, bool oddness_first) {
+    enum { COUNTS = 2 };
+    for (size_t i = 0; i < BK_COUNT(a->size); i++) {
+        if (i == (oddness_first ? 0 : COUNTS) && a->oddness != b->oddness)
+            return a->oddness < b->oddness;
+        if (a->size[i] != b->size[i])
+            return a->size[i] < b->size[i];
+    }
+    return false;
+}
+
+bool bk_is_smaller(const bk_case *a, const bk_case *b) {
+    const measure left = measure_case(a, bk_traits_of(a)), right = measure_case(b, bk_traits_of(b));
+    return is_less(&left, &right, false);
+}
+
+static bool view_may_become(const bk_shrinker *s, uint64_t was, uint64_t is) {
+    const uint64_t gained = bk_causes((bk_traits){.src = is & ~was}).src;
+    if (s->stage != MINIMIZE) {
+        const bool may_gap = s->stage == GENERALIZE && (was & (spacing | TRAIT(INDIRECT)));
+        return !(gained & ~(may_gap ? TRAIT(GAPS) | TRAIT(NOT_PACKED) : 0));
+    }
+    const uint64_t lost =
+        bk_causes((bk_traits){.src = was & ~is}).src | (was & ~is & TRAIT(EXTENT_4));
+    return !(gained & ~fewest_items) &&
+           !(lost & ~(fewest_items | (is & TRAIT(IDLE_STRIDE) ? spacing : 0)));
+}
+
+static bool may_become(const bk_shrinker *s, bk_traits traits) {
+    const uint64_t was = bk_causes(s->traits).call, is = bk_causes(traits).call;
+    const bool may_transpose =
+        s->stage == GENERALIZE && ((s->traits.src | s->traits.dst) & TRAIT(FORTRAN));
+    const uint64_t gained = is & ~was & ~(may_transpose ? TRAIT(NOT_ORDER_C) : 0);
+    return traits.flaw == s->traits.flaw && (s->stage == MINIMIZE ? is == was : !gained) &&
+           view_may_become(s, s->traits.src, traits.src) &&
+           view_may_become(s, s->traits.dst, traits.dst);
+}
+
+static bool run(bk_shrinker *s, const bk_case *c, bk_verdict *verdict) {
+    if (s->stopped || bk_case_problem(c) || bk_case_excuse(c, &s->options->abilities))
+        return false;
+    s->stopped = !s->options->run(s->options->context, c, verdict);
+    return !s->stopped;
+}
+
+static void adopt(bk_shrinker *s, const bk_case *c, const bk_verdict *verdict) {
+    s->best->c = *c;
+    s->best->verdict = *verdict;
+    s->traits = bk_traits_of(c);
+    s->measure = measure_case(c, s->traits);
+    s->steps++;
+}
+
+bool bk_attempt(bk_shrinker *s, bk_case *candidate) {
+    if (s->stopped)
+        return false;
+    if (candidate->overlaps)
+        candidate->dst.misalign = 0;
+    const bk_traits traits = bk_traits_of(candidate);
+    const measure m = measure_case(candidate, traits);
+    if (!may_become(s, traits) || !is_less(&m, &s->measure, s->stage != MINIMIZE))
+        return false;
+    const uint64_t hash = bk_case_hash(candidate);
+    bk_verdict verdict;
+    if (s->seen[hash % SEEN_SLOTS] == hash || !run(s, candidate, &verdict))
+        return false;
+    if (!bk_same_failure(&verdict, &s->best->verdict)) {
+        s->seen[hash % SEEN_SLOTS] = hash;
+        return false;
+    }
+    adopt(s, candidate, &verdict);
+    return true;
+}
+
+void bk_lower(bk_shrinker *s, int64_t value, bk_proposal *propose, const void *context) {
+    enum { EVERY_VALUE_BITS = 6 };
+    for (int64_t low = 0; low < bk_min(value, 1 << EVERY_VALUE_BITS); low++) {
+        if (propose(s, context, low))
+            return;
+    }
+    if (value <= 1 << EVERY_VALUE_BITS)
+        return;
+    for (int bit = EVERY_VALUE_BITS; bit < 63 && (int64_t)BK_BIT(bit) <= value; bit++) {
+        const int64_t power = (int64_t)BK_BIT(bit);
+        /* The last keeps the low bits, for a failure that depends on a remainder. */
+        const int64_t edges[] = {power - 1, power, power + 1, power + value % power};
+        for (size_t i = 0; i < BK_COUNT(edges); i++) {
+            if (edges[i] < value && propose(s, context, edges[i]))
+                value = edges[i];
+        }
+    }
+    for (int bit = 62; bit >= 0; bit--) {
+        if ((int64_t)BK_BIT(bit) < value && propose(s, context, value - (int64_t)BK_BIT(bit)))
+            value -= (int64_t)BK_BIT(bit);
+    }
+}
+
+typedef struct field_move {
+    ptrdiff_t offset;
+    int64_t unit;
+} field_move;
+
+static bool propose_field(bk_shrinker *s, const void *context, int64_t value) {
+    const field_move *move = context;
+    bk_case candidate = *bk_best(s);
+    value *= move->unit;
+    memcpy((char *)&candidate + move->offset, &value, sizeof value);
+    return bk_attempt(s, &candidate);
+}
+
+void bk_lower_field(bk_shrinker *s, const int64_t *field, int64_t unit) {
+    const field_move move = {(const char *)field - (const char *)bk_best(s),
+                             *field < 0 ? -unit : unit};
+    bk_lower(s, bk_round_up(bk_abs(*field), unit) / unit, propose_field, &move);
+}
+
+/* A failed round trip is clearer as the one call that failed, and is the same finding. */
+static void split_round_trip(bk_shrinker *s) {
+    const bk_op halves[] = {BK_TO_CONTIGUOUS, BK_FROM_CONTIGUOUS};
+    for (int side = 0; side < 2 && bk_best(s)->op == BK_ROUND_TRIP; side++) {
+        bk_case half;
+        bk_case_init(&half, halves[side]);
+        half.order = bk_best(s)->order;
+        half.first_byte = bk_best(s)->first_byte;
+        half.variant = bk_best(s)->variant;
+        *bk_side_view(&half, side) = *bk_best_view(s, side);
+        bk_verdict verdict;
+        if (run(s, &half, &verdict) && verdict.outcome)
+            adopt(s, &half, &verdict);
+    }
+}
+
+static void for_each_view(bk_shrinker *s, unsigned part, void (*moves)(bk_shrinker *, int)) {
+    for (int side = 0; side < 2; side++) {
+        if (bk_has_side(bk_best(s), side) && bk_uses(bk_best(s), part))
+            moves(s, side);
+    }
+}
+
+static void shrink_to_fixed_point(bk_shrinker *s) {
+    for (int64_t before = -1; before != s->steps && !s->stopped;) {
+        before = s->steps;
+        for_each_view(s, BK_USES_MEMORY, bk_shrink_features);
+        bk_shrink_call(s);
+        if (bk_uses(bk_best(s), BK_USES_SHAPE))
+            bk_shrink_shape(s);
+        for_each_view(s, BK_USES_MEMORY, bk_shrink_strides);
+        for_each_view(s, BK_USES_FORMAT, bk_shrink_format);
+    }
+}
+
+void bk_shrink(bk_shrunk *result, const bk_shrink_options *options) {
+    bk_shrinker *s = bk_allocate(1, sizeof *s);
+    s->options = options;
+    s->best = result;
+    s->traits = bk_traits_of(&result->c);
+    s->measure = measure_case(&result->c, s->traits);
+    split_round_trip(s);
+
+    const bk_traits original = s->traits;
+    shrink_to_fixed_point(s);
+    result->trigger = (bk_traits){original.src & s->traits.src, original.dst & s->traits.dst,
+                                  original.call & s->traits.call, original.flaw};
+    s->stage = GENERALIZE;
+    if (options->generalize)
+        shrink_to_fixed_point(s);
+    result->cause = bk_causes(s->traits);
+    s->stage = MINIMIZE;
+    shrink_to_fixed_point(s);
+    free(s);
+}

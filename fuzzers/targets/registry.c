@@ -1,0 +1,85 @@
+#include "targets/target.h"
+
+#include <string.h>
+
+#define OPERATIONS(X)                                                                              \
+    X(BK_GET_POINTER, get_pointer)                                                                 \
+    X(BK_IS_CONTIGUOUS, is_contiguous)                                                             \
+    X(BK_TO_CONTIGUOUS, to_contiguous)                                                             \
+    X(BK_FROM_CONTIGUOUS, from_contiguous)                                                         \
+    X(BK_COPY, copy)                                                                               \
+    X(BK_FILL_CONTIGUOUS_STRIDES, fill_contiguous_strides)                                         \
+    X(BK_SIZE_FROM_FORMAT, size_from_format)                                                       \
+    X(BK_VALIDATE, validate)                                                                       \
+    X(BK_VALIDATE_BOUNDS, validate_bounds)                                                         \
+    X(BK_ROUND_TRIP, round_trip)
+
+/* Each operation has a target of its own name. These others mix or narrow them. */
+#define TARGETS(X)                                                                                 \
+    OPERATIONS(X)                                                                                  \
+    X(, only_items)                                                                                \
+    X(, overlap)                                                                                   \
+    X(, invalid_views)
+
+#define DECLARE_OPERATION(op, name) extern const bk_operation bk_##name##_operation;
+#define DECLARE_TARGET(op, name) extern const bk_target bk_##name##_target;
+#define LIST_OPERATION(op, name) [op] = &bk_##name##_operation,
+#define LIST_TARGET(op, name) &bk_##name##_target,
+
+OPERATIONS(DECLARE_OPERATION)
+TARGETS(DECLARE_TARGET)
+
+const bk_operation *const bk_operations[BK_OP_COUNT] = {OPERATIONS(LIST_OPERATION)};
+const bk_target *const bk_targets[] = {TARGETS(LIST_TARGET)};
+const int bk_target_count = BK_COUNT(bk_targets);
+
+int bk_find_target(const char *name) {
+    for (int i = 0; i < bk_target_count; i++) {
+        if (strcmp(bk_targets[i]->name, name) == 0)
+            return i;
+    }
+    return -1;
+}
+
+static int list_offered(const bk_target *target, const bk_abilities *abilities,
+                        bk_op offered[static BK_OP_COUNT]) {
+    int count = 0;
+    for (int op = 0; op < BK_OP_COUNT; op++) {
+        if ((target->operations & BK_BIT(op)) &&
+            !(bk_operations[op]->routines & ~abilities->routines))
+            offered[count++] = (bk_op)op;
+    }
+    return count;
+}
+
+const char *bk_target_excuse(const bk_target *target, const bk_abilities *abilities) {
+    bk_op offered[BK_OP_COUNT];
+    if (list_offered(target, abilities, offered) == 0)
+        return "not offered";
+    return target->promises & ~abilities->promises ? "not promised" : NULL;
+}
+
+void bk_decode(bk_case *c, const bk_target *target, const bk_abilities *abilities,
+               const uint8_t *data, size_t size) {
+    bk_source source = {data, size, *abilities};
+    bk_op offered[BK_OP_COUNT];
+    const int count = list_offered(target, abilities, offered);
+    /* A target of several operations always spends a byte here, however few are offered. */
+    const bool mixed = (target->operations & (target->operations - 1)) != 0;
+    const bk_op op = offered[mixed && count > 0 ? bk_byte(&source) % (unsigned)count : 0];
+    bk_case_init(c, op);
+    const unsigned variant = bk_byte(&source);
+    c->variant = abilities->routines & BK_ROUTINE(select_variant) ? variant : 0;
+    target->draw(&source, c);
+}
+
+void bk_random_input(uint8_t input[static BK_RANDOM_INPUT], const bk_target *target, uint64_t seed,
+                     uint64_t number) {
+    uint64_t state = bk_hash(bk_random(&seed), target->name, strlen(target->name)) + number;
+    state = bk_random(&state);
+    for (int i = 0; i < BK_RANDOM_INPUT; i += 8) {
+        const uint64_t bits = bk_random(&state);
+        for (int k = 0; k < 8; k++)
+            input[i + k] = (uint8_t)(bits >> 8 * k);
+    }
+}

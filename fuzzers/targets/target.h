@@ -1,0 +1,43 @@
+/* A fuzz target: one property, and the way from bytes to the cases that test it. */
+#ifndef BK_TARGET_H
+#define BK_TARGET_H
+
+#include "check/transfer.h"
+#include "emit/emit.h"
+#include "generate/generate.h"
+
+typedef struct bk_target {
+    const char *name;
+    const char *property;
+    uint64_t operations; /* BK_BIT(op) for each that it may draw */
+    unsigned promises;   /* that an implementation must make to be given it */
+    bool reads_formats;  /* which dictionary suits it */
+
+    /* The case starts as the simplest one of an operation that the implementation offers. */
+    void (*draw)(bk_source *source, bk_case *c);
+} bk_target;
+
+enum { BK_MAX_INPUT = 1024, BK_RANDOM_INPUT = 256, BK_MAX_TARGETS = 32 };
+
+/* What the library can do, which is everything. */
+#define BK_ALL_ABILITIES                                                                           \
+    ((bk_abilities){0, BC_PROMISES_VALIDATION | BC_PROMISES_OVERLAP, UINT64_MAX})
+
+extern const bk_target *const bk_targets[];
+extern const int bk_target_count;
+
+/* Its index, or -1. */
+int bk_find_target(const char *name);
+
+/* Why the implementation is not given this target, or NULL. */
+const char *bk_target_excuse(const bk_target *target, const bk_abilities *abilities);
+
+/* Any bytes give a case. The target has no excuse. */
+void bk_decode(bk_case *c, const bk_target *target, const bk_abilities *abilities,
+               const uint8_t *data, size_t size);
+
+/* The input that a seeded run gives its `number`th case. */
+void bk_random_input(uint8_t input[static BK_RANDOM_INPUT], const bk_target *target, uint64_t seed,
+                     uint64_t number);
+
+#endif

@@ -1,0 +1,58 @@
+/* The memory that the bufcheck command shares with a worker: a program made of the kit, one
+ * adapter and perhaps an engine. Whatever kills the worker, the board still says which input did.
+ */
+#ifndef BK_BOARD_H
+#define BK_BOARD_H
+
+#include "case/traits.h"
+#include "check/verdict.h"
+#include "targets/target.h"
+
+#include <stdatomic.h>
+
+/* Holds the descriptors of the board, the log and the socket, as "3,4,5". */
+#define BK_WORKER_VARIABLE "BUFCHECK_WORKER"
+
+enum { BK_MAX_MUTES = 512 };
+
+typedef enum bk_mode {
+    BK_SERVE,  /* run the board's case whenever the socket asks */
+    BK_SAMPLE, /* run numbered cases from a seed */
+    BK_FUZZ    /* run what the engine supplies */
+} bk_mode;
+
+/* One byte each way on the socket. */
+enum { BK_ASK_RUN = 'r', BK_ASK_RESTART = 'n', BK_ASK_DESCRIBE = 'd' };
+enum { BK_REPLY_DONE = 'k', BK_REPLY_DIED = 'x' };
+
+/* Lets a campaign go on past a failure that it has already reported. */
+typedef struct bk_mute {
+    bk_op op;
+    bk_outcome outcome;
+    bk_traits trigger;
+} bk_mute;
+
+typedef struct bk_board {
+    /* Set by the command. */
+    bk_mode mode;
+    bool uninstrumented;
+    int target;
+    uint64_t seed, next, end;
+    int mute_count;
+    bk_mute mutes[BK_MAX_MUTES];
+    bk_case c;
+
+    /* Set by the worker. */
+    char name[64], error[256];
+    bk_abilities abilities;
+    _Atomic uint64_t cases, muted; /* finished, and set aside as known */
+    atomic_bool running;           /* `input` is being run, or has failed */
+    atomic_bool died;              /* an engine restarted the worker during that input */
+    _Atomic int patience_ms;
+    size_t input_size;
+    uint8_t input[BK_MAX_INPUT];
+    bk_verdict verdict;
+    int wait_status; /* with BK_REPLY_DIED */
+} bk_board;
+
+#endif

@@ -1,0 +1,33 @@
+/* The entry points that libFuzzer, AFL++ and other engines call. Define BK_TARGET as a target's
+ * name, in quotes, for a program that fuzzes that one alone. */
+#include <stddef.h>
+#include <stdint.h>
+
+#ifndef BK_TARGET
+#define BK_TARGET NULL
+#endif
+
+/* Declared again because this file is installed without the kit's headers. */
+void bk_worker_start(const char *target_name);
+void bk_worker_input(const uint8_t *data, size_t size);
+
+int LLVMFuzzerInitialize(int *argc, char ***argv);
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+int LLVMFuzzerInitialize(int *argc, char ***argv) {
+    (void)argc, (void)argv;
+    bk_worker_start(BK_TARGET);
+    return 0;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    bk_worker_input(data, size);
+    return 0;
+}
+
+#ifdef BK_NO_ENGINE
+int main(void) {
+    bk_worker_start(BK_TARGET);
+    return 0;
+}
+#endif
