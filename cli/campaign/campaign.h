@@ -1,0 +1,83 @@
+/* A run of `fuzz` or `check`: jobs take turns at the targets, and each failure is triaged. */
+#ifndef CLI_CAMPAIGN_H
+#define CLI_CAMPAIGN_H
+
+#include "campaign/finding.h"
+
+typedef struct tally {
+    const char *excuse; /* why the target is skipped, or NULL */
+    bool selected, retired;
+    uint64_t cases, muted;
+    uint64_t quota, dealt; /* case numbers that it may use, and has been given */
+    double seconds;        /* used, or promised to a running job */
+    int setbacks;          /* failures that no mute came of */
+} tally;
+
+typedef struct job {
+    worker worker;
+    int target;
+    bool unfinished; /* a failure cut its range of case numbers short */
+    double start, length, last_progress;
+    uint64_t last_count;
+} job;
+
+/* A failure that waits for triage. It is on disk too, at `path`. */
+typedef struct suspect {
+    bk_case c;
+    bk_verdict evidence; /* BK_PASSED if it comes from an earlier run */
+    int target;          /* or -1 */
+    char *path;
+    char *earlier_finding;
+    struct suspect *next;
+} suspect;
+
+typedef struct campaign {
+    const options *o;
+    prober prober;
+    double start, deadline;
+    uint64_t turns;
+    tally tallies[BK_MAX_TARGETS];
+    job *jobs;
+    suspect *suspects;
+    finding *findings;
+    int finding_count, mended_count;
+    bk_mute mutes[BK_MAX_MUTES];
+    int mute_count;
+} campaign;
+
+/* Jobs (jobs.c) */
+
+/* Starts a turn on every idle job, while there is work. Returns whether any job is running. */
+bool start_jobs(campaign *k);
+
+/* Ends the turns that are over or have failed, and shows progress. */
+void watch_jobs(void *context);
+void stop_jobs(campaign *k);
+
+/* Engines (engines.c) */
+
+/* Seeds the corpus, and saves what a killed run left behind. */
+void prepare_corpus(const campaign *k);
+void start_engine(const campaign *k, job *j);
+void collect_corpus(const campaign *k, const job *j);
+void tidy_engines(const campaign *k);
+
+/* Triage (triage.c) */
+
+void add_suspect(campaign *k, const bk_case *c, const bk_verdict *evidence, int target);
+void add_earlier_suspects(campaign *k);
+void triage_next(campaign *k);
+void drop_suspect(campaign *k);
+
+/* Summaries (summary.c) */
+
+uint64_t count_cases(const campaign *k);
+void show_progress(const campaign *k);
+
+/* Writes DIR/summary.json. Engines ignore a full disk; this does not. */
+void save_summary(const campaign *k, bool finished);
+
+/* Returns the exit status. */
+int print_summary(const campaign *k);
+
+#endif

@@ -1,0 +1,128 @@
+/* Both engines work on DIR/corpus/TARGET. Failures reach the campaign through the board, so the
+ * engines' own crash files and timeouts play no part. */
+#include "campaign/campaign.h"
+
+#include <signal.h>
+#include <string.h>
+
+static char *corpus_folder(const campaign *k, int target) {
+    return text("%s/corpus/%s", k->o->out, bk_targets[target]->name);
+}
+
+static char *work_folder(const campaign *k, int target, ptrdiff_t slot) {
+    return text("%s/.engines/%s/%td", k->o->out, bk_targets[target]->name, slot);
+}
+
+static void add_to_corpus(const char *corpus, const char *from) {
+    LIST files = {0};
+    list_folder(&files, from);
+    for (size_t i = 0; i < files.count; i++) {
+        /* AFL++ starts its queue with copies of the corpus. */
+        if (strstr(base_name(files.items[i]), ",orig:"))
+            continue;
+        size_t size;
+        TEXT bytes = read_file(files.items[i], BK_MAX_INPUT, &size);
+        TEXT path = bytes ? text("%s/%016" PRIx64, corpus, bk_hash(0, bytes, size)) : NULL;
+        if (path && size > 0 && !exists(path))
+            write_file(path, bytes, size);
+    }
+}
+
+static void collect(const char *corpus, const char *work) {
+    TEXT queue = text("%s/default/queue", work);
+    add_to_corpus(corpus, queue);
+    remove_tree(work);
+}
+
+void collect_corpus(const campaign *k, const job *j) {
+    TEXT corpus = corpus_folder(k, j->target);
+    TEXT work = work_folder(k, j->target, j - k->jobs);
+    collect(corpus, work);
+}
+
+void tidy_engines(const campaign *k) {
+    for (int target = 0; target < bk_target_count; target++) {
+        TEXT corpus = corpus_folder(k, target);
+        TEXT parent = text("%s/.engines/%s", k->o->out, bk_targets[target]->name);
+        LIST leftovers = {0};
+        list_folder(&leftovers, parent);
+        for (size_t i = 0; i < leftovers.count; i++) {
+            make_folders(corpus);
+            collect(corpus, leftovers.items[i]);
+        }
+    }
+    TEXT all = text("%s/.engines", k->o->out);
+    remove_tree(all);
+}
+
+void prepare_corpus(const campaign *k) {
+    tidy_engines(k);
+    size_t earlier = 0;
+    for (int target = 0; target < bk_target_count; target++) {
+        if (!k->tallies[target].selected || k->tallies[target].excuse)
+            continue;
+        TEXT corpus = corpus_folder(k, target);
+        TEXT name = text("corpus/seeds/%s", bk_targets[target]->name);
+        TEXT seeds = installed(PLACE_DATA, name);
+        LIST inputs = {0};
+        list_folder(&inputs, corpus);
+        earlier += inputs.count;
+        make_folders(corpus);
+        add_to_corpus(corpus, seeds);
+    }
+    if (earlier > 0)
+        note("resuming from %zu inputs in %s/corpus", earlier, k->o->out);
+}
+
+typedef struct turn {
+    const char *program, *corpus, *work, *dictionary;
+    uint32_t seed;
+} turn;
+
+static void add_libfuzzer(list *command, const turn *t) {
+    list_add(command, "%s", t->program);
+    list_add_words(command, "-len_control=0 -detect_leaks=0 -rss_limit_mb=4096 "
+                            "-malloc_limit_mb=2000000 -entropic_scale_per_exec_time=1 "
+                            "-report_slow_units=1200");
+    list_add(command, "-max_len=%d", BK_RANDOM_INPUT);
+    list_add(command, "-seed=%" PRIu32, t->seed);
+    list_add(command, "-dict=%s", t->dictionary);
+    list_add(command, "-artifact_prefix=%s/", t->work);
+    list_add(command, "%s", t->corpus);
+}
+
+static void add_afl(list *command, list *settings, const turn *t) {
+    list_add_words(command, "afl-fuzz -m none -t 600000");
+    list_add(command, "-G%d", BK_RANDOM_INPUT);
+    list_add(command, "-s%" PRIu32, t->seed);
+    list_add(command, "-x%s", t->dictionary);
+    list_add(command, "-i%s", t->corpus);
+    list_add(command, "-o%s", t->work);
+    list_add(command, "--");
+    list_add(command, "%s", t->program);
+    list_add_words(settings, "AFL_NO_UI=1 AFL_SKIP_CPUFREQ=1 AFL_NO_AFFINITY=1 AFL_FAST_CAL=1 "
+                             "AFL_I_DONT_CARE_ABOUT_MISSING_CRASHES=1 AFL_DISABLE_TRIM=1 "
+                             "AFL_NO_COLOR=1");
+}
+
+void start_engine(const campaign *k, job *j) {
+    TEXT work = work_folder(k, j->target, j - k->jobs);
+    make_folders(work);
+    TEXT relative_corpus = corpus_folder(k, j->target);
+    TEXT corpus = absolute_path(relative_corpus);
+    TEXT name = text("corpus/%s.dict", bk_targets[j->target]->reads_formats ? "formats" : "views");
+    TEXT dictionary = installed(PLACE_DATA, name);
+    /* Without a seed, a second run should not repeat the first. */
+    uint64_t state = k->turns + (k->o->seed ? k->o->seed << 32 : (uint64_t)(k->start * 1e9));
+    const turn t = {k->prober.program.path, corpus, work, dictionary,
+                    (uint32_t)(bk_random(&state) >> 33) | 1};
+    LIST command = {0};
+    LIST settings = {0};
+    if (k->o->engine == ENGINE_AFL)
+        add_afl(&command, &settings, &t);
+    else
+        add_libfuzzer(&command, &t);
+    /* AFL++ has shared memory to give back. */
+    start_worker(&j->worker, &k->prober.program, &command, &settings,
+                 k->o->engine == ENGINE_AFL ? SIGTERM : SIGKILL);
+}

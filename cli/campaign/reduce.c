@@ -1,0 +1,39 @@
+#include "campaign/finding.h"
+
+#include "check/run.h"
+
+static const double most_seconds = 30;
+
+typedef struct reduction {
+    prober *p;
+    double deadline, least_patience;
+} reduction;
+
+static bool run_candidate(void *context, const bk_case *c, bk_verdict *verdict) {
+    const reduction *r = context;
+    const double patience = bk_patience(c) - BK_LEAST_PATIENCE + r->least_patience;
+    return !interrupted() && now() < r->deadline && probe(r->p, c, patience, verdict);
+}
+
+/* Candidates share a process and get little time, so the result is tried again properly. */
+static bool stands(prober *p, bk_shrunk *result) {
+    bk_verdict verdict;
+    freshen(p);
+    if (!probe(p, &result->c, bk_patience(&result->c), &verdict) ||
+        verdict.outcome != result->verdict.outcome)
+        return false;
+    result->verdict = verdict;
+    return true;
+}
+
+void reduce_finding(finding *f, prober *p, bool generalize) {
+    bk_shrunk original = f->shrunk;
+    original.trigger = bk_traits_of(&original.c);
+    original.cause = bk_causes(original.trigger);
+    reduction r = {p, now() + most_seconds, original.verdict.outcome == BK_HANG ? 0.05 : 0.5};
+    bk_shrink(&f->shrunk, &(bk_shrink_options){p->abilities, run_candidate, &r, generalize});
+    if (bk_case_hash(&f->shrunk.c) == bk_case_hash(&original.c))
+        f->shrunk.verdict = original.verdict;
+    else if (!stands(p, &f->shrunk))
+        f->shrunk = original;
+}

@@ -1,0 +1,121 @@
+#include "campaign/campaign.h"
+
+#include <string.h>
+
+uint64_t count_cases(const campaign *k) {
+    uint64_t cases = 0;
+    for (int i = 0; i < bk_target_count; i++)
+        cases += k->tallies[i].cases;
+    for (const job *j = k->jobs; j < k->jobs + k->o->jobs; j++)
+        cases += j->worker.pid ? j->worker.board->cases : 0;
+    return cases;
+}
+
+static const char *plural(int64_t count) {
+    return count == 1 ? "" : "s";
+}
+
+void show_progress(const campaign *k) {
+    const double seconds = now() - k->start;
+    const uint64_t cases = count_cases(k);
+    const char *doing = k->jobs[0].target < 0 ? "" : bk_targets[k->jobs[0].target]->name;
+    TEXT line = text("%4.0f s  %" PRIu64 " cases (%.0f/s)  %d finding%s  %s", seconds, cases,
+                     (double)cases / seconds, k->finding_count, plural(k->finding_count),
+                     k->suspects ? "shrinking" : doing);
+    show_status(line);
+}
+
+/* Why a run with no findings still cannot be called clean, or NULL. */
+static const char *shortfall(const campaign *k) {
+    if (interrupted())
+        return "interrupted";
+    for (int i = 0; i < bk_target_count; i++) {
+        if (k->tallies[i].retired)
+            return "a target kept stopping";
+    }
+    return count_cases(k) == 0 && k->finding_count == 0 ? "no case was run" : NULL;
+}
+
+static json_t *json_summary(const campaign *k, bool finished) {
+    json_t *targets = json_array(), *findings = json_array();
+    for (int i = 0; i < bk_target_count; i++) {
+        const tally *t = &k->tallies[i];
+        if (t->selected)
+            json_array_append_new(
+                targets, json_pack("{ss sI sI sf ss?}", "name", bk_targets[i]->name, "cases",
+                                   (json_int_t)t->cases, "set_aside", (json_int_t)t->muted,
+                                   "seconds", t->seconds, "skipped", t->excuse));
+    }
+    for (int i = 0; i < k->finding_count; i++)
+        json_array_append_new(findings, json_finding(&k->findings[i]));
+    const bool complete = finished && !shortfall(k);
+    const char *result = k->finding_count ? "findings" : complete ? "clean" : "incomplete";
+    TEXT seed = text("%" PRIu64, k->o->seed);
+    return json_pack("{ss ss ss ss sb sI sf ss so so}", "command", k->o->command, "adapter",
+                     k->prober.name, "engine", engine_names[k->o->engine], "result", result,
+                     "complete", complete, "cases", (json_int_t)count_cases(k), "seconds",
+                     now() - k->start, "seed", seed, "targets", targets, "findings", findings);
+}
+
+void save_summary(const campaign *k, bool finished) {
+    json_t *summary = json_summary(k, finished);
+    TEXT json = json_dumps(summary, JSON_INDENT(1) | JSON_REAL_PRECISION(6));
+    TEXT path = text("%s/summary.json", k->o->out);
+    json_decref(summary);
+    write_file(path, json, strlen(json));
+}
+
+static void print_targets(const campaign *k) {
+    printf("%-24s %10s %8s\n", "target", "cases", "seconds");
+    for (int i = 0; i < bk_target_count; i++) {
+        const tally *t = &k->tallies[i];
+        if (!t->selected)
+            continue;
+        printf("%-24s ", bk_targets[i]->name);
+        if (t->excuse)
+            printf("   skipped: %s", t->excuse);
+        else
+            printf("%10" PRIu64 " %8.1f", t->cases, t->seconds);
+        if (t->muted)
+            printf("  %" PRIu64 " set aside as like a finding", t->muted);
+        putchar('\n');
+    }
+}
+
+static void print_for_people(const campaign *k) {
+    print_targets(k);
+    for (const finding *f = k->findings; f < k->findings + k->finding_count; f++) {
+        TEXT title = headline(&f->shrunk.c, &f->shrunk.verdict);
+        printf("\n%s%s\n", title, f->repeats ? "" : ", but not every time");
+        bk_write_call(stdout, &f->shrunk.c);
+        printf("  %s/report.txt\n", f->folder);
+    }
+    if (k->mended_count)
+        printf("\n%d earlier finding%s in %s/findings no longer fail%s.\n", k->mended_count,
+               plural(k->mended_count), k->o->out, k->mended_count == 1 ? "s" : "");
+    printf("\n%s: ", k->prober.name);
+    if (k->finding_count)
+        printf("%d finding%s", k->finding_count, plural(k->finding_count));
+    else
+        fputs(shortfall(k) ? "incomplete" : "clean", stdout);
+    if (shortfall(k))
+        printf(" (%s)", shortfall(k));
+    printf(", %" PRIu64 " cases in %.1f s", count_cases(k), now() - k->start);
+    if (k->o->engine == ENGINE_NONE)
+        printf(" with seed %" PRIu64 "\n", k->o->seed);
+    else
+        printf(" with %s\n", engine_names[k->o->engine]);
+}
+
+int print_summary(const campaign *k) {
+    clear_status();
+    if (k->o->json)
+        print_json(json_summary(k, true));
+    else
+        print_for_people(k);
+    if (k->finding_count)
+        return EXIT_FINDINGS;
+    if (shortfall(k))
+        note("the run is incomplete: %s", shortfall(k));
+    return shortfall(k) ? EXIT_TROUBLE : EXIT_CLEAN;
+}

@@ -1,0 +1,77 @@
+#include "campaign/finding.h"
+#include "check/run.h"
+#include "commands/commands.h"
+#include "input/input.h"
+
+typedef struct replay {
+    const options *o;
+    prober prober;
+    int passed, skipped, unreadable;
+    json_t *failures;
+} replay;
+
+static void replay_case(replay *r, const char *path, const bk_case *c) {
+    const char *excuse = bk_case_excuse(c, &r->prober.abilities);
+    bk_verdict verdict;
+    if (excuse) {
+        r->skipped++;
+        note("%s: skipped, because %s", path, excuse);
+    } else if (!probe(&r->prober, c, bk_patience(c), &verdict) || interrupted()) {
+        die("interrupted");
+    } else if (!verdict.outcome) {
+        r->passed++;
+    } else {
+        json_t *failure = json_failure(c, &verdict);
+        json_object_set_new(failure, "path", json_text(path));
+        json_array_append_new(r->failures, failure);
+        freshen(&r->prober);
+        if (!r->o->json) {
+            printf("%s: ", path);
+            bk_write_failure(stdout, c, &verdict, NULL);
+            putchar('\n');
+        }
+    }
+}
+
+static void replay_file(replay *r, const char *path) {
+    input in;
+    TEXT error = read_input(&in, path, r->o->targets, &r->prober.abilities);
+    if (error)
+        note("%s", error);
+    r->unreadable += error != NULL;
+    r->skipped += !error && in.count == 0;
+    for (int i = 0; i < in.count; i++)
+        replay_case(r, path, &in.cases[i]);
+    free(in.cases);
+}
+
+int run_replay(const options *o) {
+    LIST files = {0};
+    for (int i = 0; i < o->operand_count; i++)
+        list_inputs(&files, o->operands[i]);
+    if (files.count == 0)
+        die("no case was run: %s holds none", o->operands[0]);
+    replay r = {.o = o, .failures = json_array()};
+    open_prober(&r.prober, o);
+    for (size_t i = 0; i < files.count; i++)
+        replay_file(&r, files.items[i]);
+
+    const int failed = (int)json_array_size(r.failures), ran = r.passed + failed;
+    const int status = r.unreadable || ran == 0 ? EXIT_TROUBLE
+                       : failed                 ? EXIT_FINDINGS
+                                                : EXIT_CLEAN;
+    static const char *const results[] = {"clean", "findings", "incomplete"};
+    if (o->json)
+        print_json(json_pack("{ss ss ss si si si sO}", "command", o->command, "adapter",
+                             r.prober.name, "result", results[status], "cases", ran, "skipped",
+                             r.skipped, "unreadable", r.unreadable, "findings", r.failures));
+    else if (ran > 0)
+        printf("%d passed, %d failed, %d skipped\n", r.passed, failed, r.skipped);
+    if (r.unreadable && files.count > 1)
+        note("%d of the files could not be used", r.unreadable);
+    else if (!r.unreadable && ran == 0)
+        note("no case was run");
+    json_decref(r.failures);
+    close_prober(&r.prober);
+    return status;
+}

@@ -1,0 +1,210 @@
+/* Reads a case from JSON. fuzzers/case/write.c is the other direction. */
+#include "input/fields.h"
+#include "input/input.h"
+
+#include <ctype.h>
+#include <limits.h>
+#include <string.h>
+
+static void read_hex(const fields *f, bk_view *view, const char *hex) {
+    const size_t length = strlen(hex);
+    for (size_t i = 0; i < length && i / 2 < BK_MAX_FORMAT; i += 2) {
+        const char pair[] = {hex[i], hex[i + 1], '\0'};
+        view->format[i / 2] = (char)strtol(pair, NULL, 16);
+        if (!isxdigit((unsigned char)pair[0]) || !isxdigit((unsigned char)pair[1]) ||
+            !view->format[i / 2])
+            field_error(f, "%sformat_hex must be pairs of hexadecimal digits, none 00", f->prefix);
+    }
+}
+
+static void read_format(const fields *f, bk_view *view) {
+    const char *format = string_field(f, "format", NULL),
+               *hex = string_field(f, "format_hex", NULL);
+    view->has_format = format || hex;
+    if (format && hex)
+        field_error(f, "%sformat and %sformat_hex are both given", f->prefix, f->prefix);
+    else if ((format ? strlen(format) : hex ? strlen(hex) / 2 : 0) > BK_MAX_FORMAT)
+        field_error(f, "%sformat is over the limit of %d bytes", f->prefix, BK_MAX_FORMAT);
+    else if (format)
+        snprintf(view->format, sizeof view->format, "%s", format);
+    else if (hex)
+        read_hex(f, view, hex);
+}
+
+static int64_t read_itemsize(const fields *f, const bk_view *view) {
+    int64_t size = 1;
+    if (view->has_format && !has_field(f, "itemsize") &&
+        oracle_format_size(view->format, &size) != ORACLE_STRUCT_SYNTAX)
+        field_error(f, "%sformat has no size that the oracle can read, so itemsize is needed",
+                    f->prefix);
+    return number_field(f, "itemsize", size);
+}
+
+static void check_length(const fields *f, const bk_view *view, const char *key, int count) {
+    if (count >= 0 && count != bk_array_length(view))
+        field_error(f, "%s%s has %d %s, but the view has %d dimension%s", f->prefix, key, count,
+                    count == 1 ? "entry" : "entries", view->ndim, view->ndim == 1 ? "" : "s");
+}
+
+static void read_arrays(const fields *f, bk_view *view) {
+    const int extents = numbers_field(f, "shape", view->shape, BK_MAX_DIMS);
+    const int strides = numbers_field(f, "strides", view->strides, BK_MAX_DIMS);
+    const int suboffsets = numbers_field(f, "suboffsets", view->suboffsets, BK_MAX_DIMS);
+    const bool flat = extents < 0 && (is_null_field(f, "shape") || has_field(f, "len"));
+    const int64_t ndim = number_field(f, "ndim",
+                                      extents >= 0   ? extents
+                                      : strides >= 0 ? strides
+                                                     : flat);
+    if (ndim < INT_MIN || ndim > BK_MAX_DIMS)
+        field_error(f, "%sndim is over the limit of %d", f->prefix, BK_MAX_DIMS);
+    else
+        view->ndim = (int)ndim;
+    if (extents < 0 && !flat && strides <= 0 && ndim > 0)
+        field_error(f, "%sshape is missing", f->prefix);
+    check_length(f, view, "shape", extents);
+    check_length(f, view, "strides", strides);
+    check_length(f, view, "suboffsets", suboffsets);
+
+    /* A scalar has no arrays, even if they are written as []. */
+    view->has_shape = extents >= 0 && view->ndim != 0;
+    view->has_suboffsets = suboffsets >= 0 && view->ndim != 0;
+    view->has_strides = strides >= 0 && view->ndim != 0;
+    if (view->has_shape && strides < 0 && !is_null_field(f, "strides")) {
+        view->has_strides = true;
+        bk_pack_strides(view, 'C');
+    }
+}
+
+static void read_view(const fields *top, const bk_case *c, const char *key, bk_view *view) {
+    static const char *const keys[] = {"format",  "format_hex", "itemsize", "shape",
+                                       "strides", "suboffsets", "ndim",     "len",
+                                       "rows",    "misalign",   "readonly"};
+    TEXT prefix = text("%s.", key);
+    const fields f = {json_object_get(top->object, key), prefix, top->error};
+    if (!json_is_object(f.object)) {
+        field_error(top, f.object ? "%s needs \"%s\" to be an object" : "%s needs \"%s\"",
+                    bk_operations[c->op]->name, key);
+        return;
+    }
+    allow_only(&f, keys, BK_COUNT(keys));
+    read_format(&f, view);
+    if (!bk_uses(c, BK_USES_SHAPE))
+        return;
+    view->itemsize = read_itemsize(&f, view);
+    read_arrays(&f, view);
+    view->len = number_field(&f, "len", bk_shape_len(view));
+    if (!bk_uses(c, BK_USES_MEMORY)) {
+        view->has_strides = view->has_suboffsets = view->has_format = false;
+        return;
+    }
+    view->rows = (bk_rows)choice_field(&f, "rows", bk_rows_names, BK_ROWS_COUNT, BK_ROWS_APART);
+    view->misalign = number_field(&f, "misalign", 0);
+    view->readonly = flag_field(&f, "readonly");
+}
+
+static void check_keys(const fields *f, const bk_case *c) {
+    static const struct {
+        const char *name;
+        unsigned part; /* 0: any operation takes it */
+    } keys[] = {{"bufcheck", 0},
+                {"op", 0},
+                {"invalid", 0},
+                {"comment", 0},
+                {"variant", 0},
+                {"src", BK_USES_SRC},
+                {"dst", BK_USES_DST},
+                {"order", BK_USES_ORDER},
+                {"indices", BK_USES_INDICES},
+                {"len", BK_USES_BYTES},
+                {"misalign", BK_USES_BYTES},
+                {"overlap", BK_USES_OVERLAP},
+                {"trim", BK_USES_TRIM},
+                {"first_byte", BK_USES_CONTENTS}};
+    const char *names[BK_COUNT(keys)];
+    for (size_t i = 0; i < BK_COUNT(keys); i++) {
+        names[i] = keys[i].name;
+        /* An order does no harm where it means nothing, and hand-made cases often carry one. */
+        if (c && keys[i].part && keys[i].part != BK_USES_ORDER && !bk_uses(c, keys[i].part) &&
+            has_field(f, names[i]))
+            field_error(f, "%s takes no \"%s\"", bk_operations[c->op]->name, names[i]);
+    }
+    allow_only(f, names, BK_COUNT(keys));
+}
+
+static bk_op read_header(const fields *f) {
+    const int64_t version = number_field(f, "bufcheck", BK_CASE_VERSION);
+    if (version != BK_CASE_VERSION)
+        field_error(f,
+                    "the case has format version %" PRId64 ", and this bufcheck reads version %d",
+                    version, BK_CASE_VERSION);
+    check_keys(f, NULL);
+    if (!has_field(f, "bufcheck"))
+        field_error(f, "\"bufcheck\": %d is missing; it gives the version of the case format",
+                    BK_CASE_VERSION);
+    if (!has_field(f, "op"))
+        field_error(f, "\"op\" is missing");
+    const char *names[BK_OP_COUNT];
+    for (int op = 0; op < BK_OP_COUNT; op++)
+        names[op] = bk_operations[op]->name;
+    return (bk_op)choice_field(f, "op", names, BK_OP_COUNT, 0);
+}
+
+static void read_arguments(const fields *f, bk_case *c) {
+    const char *order = string_field(f, "order", "C");
+    if (strlen(order) != 1 || !isgraph((unsigned char)*order))
+        field_error(f, "order must be one letter, such as C, F or A");
+    else if (bk_uses(c, BK_USES_ORDER))
+        c->order = *order;
+
+    const int indices = numbers_field(f, "indices", c->indices, BK_MAX_DIMS);
+    if (indices >= 0 && indices != bk_dims(&c->src))
+        field_error(f, "indices needs one entry for each dimension of src");
+    for (int dim = 0; indices < 0 && bk_uses(c, BK_USES_INDICES) && dim < bk_dims(&c->src); dim++)
+        c->indices[dim] = bk_max(bk_extent(&c->src, dim), 1) - 1;
+
+    const int64_t len = bk_main_view(c)->len;
+    c->len_error = bk_wrapping_difference(number_field(f, "len", len), len);
+    c->misalign = number_field(f, "misalign", 0);
+    c->first_byte = number_field(f, "first_byte", 1);
+    c->variant = number_field(f, "variant", 0);
+    c->overlaps = has_field(f, "overlap");
+    c->overlap = number_field(f, "overlap", 0);
+    if (c->overlaps && c->dst.misalign)
+        field_error(f, "overlap says where dst lies, so dst takes no misalign");
+    const int trims = numbers_field(f, "trim", c->trim, 2);
+    if (trims >= 0 && trims != 2)
+        field_error(f, "trim needs two entries");
+    string_field(f, "comment", NULL);
+}
+
+/* An invalid call has to say so, or a slip of the keyboard would pass as a test of refusal. */
+static void check_meaning(const fields *f, const bk_case *c) {
+    const bool marked = flag_field(f, "invalid");
+    if (*f->error)
+        return;
+    const oracle_flaw flaw = bk_case_flaw(c);
+    if (flaw && !marked && bk_operations[c->op]->flaw)
+        field_error(f, "impossible case: %s (to test that it is refused, add \"invalid\": true)",
+                    oracle_flaw_text(flaw));
+    else if (bk_case_problem(c))
+        field_error(f, "impossible case: %s", bk_case_problem(c));
+    else if (marked && !flaw)
+        field_error(f, "the case is marked invalid, but the call is valid");
+}
+
+char *parse_case(bk_case *c, const char *json, size_t size) {
+    char *error = NULL;
+    const fields f = {parse_object(json, size, &error), "", &error};
+    if (error)
+        return error;
+    bk_case_init(c, read_header(&f));
+    check_keys(&f, c);
+    if (bk_uses(c, BK_USES_SRC))
+        read_view(&f, c, "src", &c->src);
+    if (bk_uses(c, BK_USES_DST))
+        read_view(&f, c, "dst", &c->dst);
+    read_arguments(&f, c);
+    check_meaning(&f, c);
+    json_decref(f.object);
+    return error;
+}

@@ -1,0 +1,137 @@
+#include "options.h"
+
+#include "targets/target.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <getopt.h>
+#include <string.h>
+
+enum { MOST_JOBS = 256, FIRST_CODE = 256 };
+
+const char *const engine_names[] = {"none", "libfuzzer", "afl"};
+
+static const struct {
+    const char *name, *value, *help;
+} flags[OPTION_COUNT] = {
+    [OPTION_ADAPTER] = {"adapter", "X", "a C or C++ file, a shared object, or `library` (default)"},
+    [OPTION_CFLAGS] = {"cflags", "FLAGS", "more flags for compiling the adapter"},
+    [OPTION_LDFLAGS] = {"ldflags", "FLAGS", "more flags, objects or libraries for linking it"},
+    [OPTION_ENGINE] = {"engine", "NAME", "libfuzzer (default) or afl"},
+    [OPTION_SECONDS] = {"seconds", "N", "time for all targets together (fuzz: 60, check: 10)"},
+    [OPTION_CASES] = {"cases", "N", "cases for all targets together"},
+    [OPTION_SEED] = {"seed", "N", "the same seed gives check the same cases (default 0)"},
+    [OPTION_JOBS] = {"jobs", "N", "processes at once (default 1)"},
+    [OPTION_TARGET] = {"target", "NAME",
+                       "only this target, or the one a raw input is for; repeatable"},
+    [OPTION_STOP_AT_FIRST] = {"stop-at-first", NULL, "end at the first finding"},
+    [OPTION_OUT] = {"out", "DIR", "where results go (default bufcheck-out)"},
+    [OPTION_JSON] = {"json", NULL, "print the summary for programs"},
+};
+
+void write_option_help(FILE *out, uint64_t accepted) {
+    for (int id = 0; id < OPTION_COUNT; id++) {
+        TEXT usage = text("--%s %s", flags[id].name, flags[id].value ? flags[id].value : "");
+        if (accepted & BK_BIT(id))
+            fprintf(out, "  %-18s %s\n", usage, flags[id].help);
+    }
+}
+
+static uint64_t whole_number(option_id id, const char *value, uint64_t least, uint64_t most) {
+    char *end;
+    errno = 0;
+    const uint64_t number = strtoull(value, &end, 10);
+    if (!isdigit((unsigned char)*value) || *end || errno || number < least || number > most)
+        die("--%s takes a whole number from %" PRIu64 " to %" PRIu64 ", not '%s'", flags[id].name,
+            least, most, value);
+    return number;
+}
+
+static double duration(const char *value) {
+    char *end;
+    const double seconds = strtod(value, &end);
+    if (*end || !(seconds > 0 && seconds <= 1e9))
+        die("--seconds takes a number above 0, not '%s'", value);
+    return seconds;
+}
+
+static engine engine_named(const char *name) {
+    for (engine e = ENGINE_LIBFUZZER; e <= ENGINE_AFL; e++) {
+        if (strcmp(name, engine_names[e]) == 0)
+            return e;
+    }
+    die("unknown engine '%s'; there are libfuzzer and afl", name);
+}
+
+static uint64_t target_named(const char *name) {
+    const int target = bk_find_target(name);
+    if (target >= 0)
+        return BK_BIT(target);
+    note("unknown target '%s'; the targets are:", name);
+    for (int i = 0; i < bk_target_count; i++)
+        fprintf(stderr, "  %s\n", bk_targets[i]->name);
+    exit(EXIT_TROUBLE);
+}
+
+static void set_option(options *o, option_id id, const char *value) {
+    const char **const texts[OPTION_COUNT] = {[OPTION_ADAPTER] = &o->adapter,
+                                              [OPTION_CFLAGS] = &o->cflags,
+                                              [OPTION_LDFLAGS] = &o->ldflags,
+                                              [OPTION_OUT] = &o->out};
+    if ((id == OPTION_ADAPTER || id == OPTION_OUT) && !*value)
+        die("--%s is empty", flags[id].name);
+    if (texts[id])
+        *texts[id] = value;
+    else if (id == OPTION_ENGINE)
+        o->engine = engine_named(value);
+    else if (id == OPTION_SECONDS)
+        o->seconds = duration(value);
+    else if (id == OPTION_CASES)
+        o->cases = whole_number(id, value, 1, INT64_MAX);
+    else if (id == OPTION_SEED)
+        o->seed = whole_number(id, value, 0, UINT64_MAX);
+    else if (id == OPTION_JOBS)
+        o->jobs = (int)whole_number(id, value, 1, MOST_JOBS);
+    else if (id == OPTION_TARGET)
+        o->targets |= target_named(value);
+    o->stop_at_first |= id == OPTION_STOP_AT_FIRST;
+    o->json |= id == OPTION_JSON;
+}
+
+static _Noreturn void help(const subcommand *c) {
+    printf("Usage: bufcheck %s [options] %s\n\n%s.\n\nOptions:\n", c->name, c->operands,
+           c->summary);
+    write_option_help(stdout, c->accepts);
+    exit(EXIT_CLEAN);
+}
+
+options parse_options(const subcommand *c, int argc, char **argv) {
+    struct option table[OPTION_COUNT + 2] = {{"help", no_argument, NULL, 'h'}};
+    for (int id = 0; id < OPTION_COUNT; id++)
+        table[id + 1] =
+            (struct option){flags[id].name, flags[id].value != NULL, NULL, FIRST_CODE + id};
+    options o = {.command = c->name, .cflags = "", .ldflags = "", .out = "bufcheck-out", .jobs = 1};
+    if (c->accepts & BK_BIT(OPTION_ENGINE))
+        o.engine = ENGINE_LIBFUZZER;
+    for (int code; (code = getopt_long(argc, argv, ":h", table, NULL)) != -1;) {
+        if (code == 'h')
+            help(c);
+        if (code == ':')
+            die("%s needs a value", argv[optind - 1]);
+        if (code < FIRST_CODE)
+            die("unknown option '%s'; see `bufcheck %s --help`", argv[optind - 1], c->name);
+        const option_id id = (option_id)(code - FIRST_CODE);
+        if (!(c->accepts & BK_BIT(id)))
+            die("%s does not take --%s; see `bufcheck %s --help`", c->name, flags[id].name,
+                c->name);
+        set_option(&o, id, optarg);
+    }
+    o.operands = argv + optind;
+    o.operand_count = argc - optind;
+    if (o.operand_count > c->most_operands)
+        die("unexpected argument '%s'; see `bufcheck %s --help`", o.operands[c->most_operands],
+            c->name);
+    if (o.operand_count < c->least_operands)
+        die("%s needs %s", c->name, c->operands);
+    return o;
+}

@@ -1,0 +1,51 @@
+#ifndef CLI_OPTIONS_H
+#define CLI_OPTIONS_H
+
+#include "system/system.h"
+
+typedef enum engine { ENGINE_NONE, ENGINE_LIBFUZZER, ENGINE_AFL } engine;
+
+extern const char *const engine_names[];
+
+/* Each is also a bit of a command's `accepts`. */
+typedef enum option_id {
+    OPTION_ADAPTER,
+    OPTION_CFLAGS,
+    OPTION_LDFLAGS,
+    OPTION_ENGINE,
+    OPTION_SECONDS,
+    OPTION_CASES,
+    OPTION_SEED,
+    OPTION_JOBS,
+    OPTION_TARGET,
+    OPTION_STOP_AT_FIRST,
+    OPTION_OUT,
+    OPTION_JSON,
+    OPTION_COUNT
+} option_id;
+
+typedef struct options {
+    const char *command;
+    const char *adapter, *cflags, *ldflags, *out;
+    engine engine;
+    double seconds; /* 0: not given */
+    uint64_t cases, seed;
+    int jobs;
+    uint64_t targets; /* BK_BIT of each one named */
+    bool stop_at_first, json;
+    char **operands;
+    int operand_count;
+} options;
+
+typedef struct subcommand {
+    const char *name, *operands, *summary;
+    uint64_t accepts;
+    int least_operands, most_operands;
+    int (*run)(const options *o);
+} subcommand;
+
+/* argv[0] is the command's name. Prints its help and exits if asked to. */
+options parse_options(const subcommand *c, int argc, char **argv);
+void write_option_help(FILE *out, uint64_t accepted);
+
+#endif
