@@ -1,0 +1,130 @@
+/* Writes the seed corpora and the dictionaries into the folder it is given; ci/regenerate-corpus
+ * runs it. Seeds are random inputs picked to show every trait that their target can reach, so they
+ * know nothing of any implementation. */
+#include "system/system.h"
+#include "targets/target.h"
+
+#include <string.h>
+
+enum { CANDIDATES = 60000, TRAIT_SLOTS = 192 + ORACLE_FLAW_COUNT + BK_OP_COUNT };
+
+typedef struct candidate {
+    uint8_t bytes[BK_RANDOM_INPUT];
+    size_t size;
+    int64_t cost;
+} candidate;
+
+static bool shows(const bk_case *c, bk_traits traits, int slot) {
+    const uint64_t sets[] = {traits.src, traits.dst, traits.call};
+    if (slot < 192)
+        return sets[slot / 64] >> slot % 64 & 1;
+    return slot - 192 == (int)traits.flaw || slot - 192 - ORACLE_FLAW_COUNT == (int)c->op;
+}
+
+static void decode(bk_case *c, const bk_target *target, const candidate *input) {
+    bk_decode(c, target, &BK_ALL_ABILITIES, input->bytes, input->size);
+}
+
+/* Engines mutate best what has no unread tail. */
+static void trim(const bk_target *target, candidate *input) {
+    bk_case c;
+    decode(&c, target, input);
+    const uint64_t hash = bk_case_hash(&c);
+    do {
+        input->size--;
+        decode(&c, target, input);
+    } while (input->size > 0 && bk_case_hash(&c) == hash);
+    input->size++;
+}
+
+static int64_t cost_of(const bk_case *c) {
+    const bk_view *view = bk_main_view(c);
+    const bool copies = bk_uses(c, BK_USES_CONTENTS) && !bk_case_flaw(c);
+    /* All small cases cost the same, so that the first wins and seeds stay varied. */
+    return copies ? (bk_step_count(view) + view->len / 32) / 64 : 0;
+}
+
+static void write_seed(const char *folder, const uint8_t *bytes, size_t size) {
+    TEXT path = text("%s/%08" PRIx32, folder, (uint32_t)bk_hash(0, bytes, size));
+    write_file(path, bytes, size);
+}
+
+static void write_trait_seeds(const char *folder, const bk_target *target) {
+    candidate *cheapest = bk_allocate(TRAIT_SLOTS, sizeof *cheapest);
+    for (uint64_t number = 0; number < CANDIDATES; number++) {
+        candidate input = {.size = BK_RANDOM_INPUT};
+        bk_random_input(input.bytes, target, 0, number);
+        bk_case c;
+        decode(&c, target, &input);
+        input.cost = cost_of(&c);
+        const bk_traits traits = bk_traits_of(&c);
+        for (int slot = 0; slot < TRAIT_SLOTS; slot++) {
+            if (shows(&c, traits, slot) &&
+                (!cheapest[slot].size || input.cost < cheapest[slot].cost))
+                cheapest[slot] = input;
+        }
+    }
+    for (int slot = 0; slot < TRAIT_SLOTS; slot++) {
+        if (cheapest[slot].size) {
+            trim(target, &cheapest[slot]);
+            write_seed(folder, cheapest[slot].bytes, cheapest[slot].size);
+        }
+    }
+    free(cheapest);
+}
+
+static const char *const format_words[] = {
+    "@",  "=",  "<", ">",  "!",   " ",     "x",          "c",
+    "b",  "B",  "?", "h",  "H",   "i",     "I",          "l",
+    "L",  "q",  "Q", "n",  "N",   "e",     "f",          "d",
+    "3s", "2p", "P", "0i", "255", "65536", "4294967296", "9223372036854775807"};
+
+static void write_raw_format_seeds(const char *folder) {
+    static const char *const formats[] = {"b0ih", "<2h 3sq", "@cP?n"};
+    for (size_t i = 0; i < BK_COUNT(formats); i++) {
+        TEXT input = text("\1%c%s", BK_RAW_FORMAT, formats[i]); /* after a variant */
+        write_seed(folder, (const uint8_t *)input, strlen(input));
+    }
+}
+
+static void write_dictionary(const char *corpus, const char *name, const list *words) {
+    char *contents;
+    size_t size;
+    FILE *out = bk_open_text(&contents, &size);
+    fputs("# Written by ci/regenerate-corpus.\n", out);
+    for (size_t i = 0; i < words->count; i++)
+        fprintf(out, "\"%s\"\n", words->items[i]);
+    fclose(out);
+    TEXT path = text("%s/%s.dict", corpus, name);
+    write_file(path, contents, size);
+    free(contents);
+}
+
+static void write_dictionaries(const char *corpus) {
+    LIST formats = {0};
+    for (size_t i = 0; i < BK_COUNT(format_words); i++)
+        list_add(&formats, "%s", format_words[i]);
+    write_dictionary(corpus, "formats", &formats);
+
+    /* A draw's rare choices are its highest bytes, and its plain ones the lowest. */
+    LIST views = {0};
+    for (int byte = 255; byte >= 176; byte -= byte > 244 ? 2 : 12)
+        list_add(&views, "\\x%02x", byte);
+    list_add_words(&views, "'\\x00\\x00\\x00\\x00' '\\x01\\x01\\x01\\x01' '\\xff\\xff'");
+    write_dictionary(corpus, "views", &views);
+}
+
+int main(int argc, char **argv) {
+    if (argc != 2)
+        die("usage: make_seeds CORPUS_FOLDER");
+    for (int i = 0; i < bk_target_count; i++) {
+        TEXT folder = text("%s/seeds/%s", argv[1], bk_targets[i]->name);
+        remove_tree(folder);
+        make_folders(folder);
+        write_trait_seeds(folder, bk_targets[i]);
+        if (bk_targets[i]->reads_formats)
+            write_raw_format_seeds(folder);
+    }
+    write_dictionaries(argv[1]);
+    return 0;
+}
