@@ -1,0 +1,44 @@
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
+
+# The library as the fuzzers build it, behind its adapter.
+add_library(bufcheck_tunable STATIC ${library_sources} ../fuzzers/adapters/library.c)
+target_include_directories(bufcheck_tunable PUBLIC ../include ../src)
+target_compile_definitions(bufcheck_tunable PUBLIC BC_TUNABLE)
+
+add_library(test_support STATIC unit/support.c)
+target_link_libraries(test_support PUBLIC bufcheck_tunable bufcheck_cli PkgConfig::CMOCKA)
+set_target_properties(bufcheck_tunable test_support PROPERTIES
+                      ARCHIVE_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")
+
+file(GLOB unit_tests CONFIGURE_DEPENDS unit/test_*.c)
+foreach(source ${unit_tests})
+  cmake_path(GET source STEM name)
+  add_executable(${name} "${source}")
+  target_link_libraries(${name} PRIVATE test_support)
+  target_compile_definitions(${name} PRIVATE "PROJECT_ROOT=\"${PROJECT_SOURCE_DIR}\"")
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")
+  add_test(NAME ${name} COMMAND ${name})
+endforeach()
+
+# The command links the kit into programs of its own, which a sanitized kit does not suit.
+if(BUFCHECK_SANITIZE)
+  return()
+endif()
+set(environment "BUFCHECK_CACHE=${PROJECT_BINARY_DIR}/cache" "BUFCHECK_BUILD=${PROJECT_BINARY_DIR}")
+
+# The folder is read when the test runs, so a new case needs no other edit.
+add_test(NAME regressions COMMAND bufcheck replay "${PROJECT_SOURCE_DIR}/corpus/regressions")
+add_test(NAME seeds COMMAND bufcheck replay "${PROJECT_SOURCE_DIR}/corpus/seeds")
+set_tests_properties(regressions seeds PROPERTIES ENVIRONMENT "${environment}")
+
+find_program(PYTEST pytest HINTS "${PROJECT_SOURCE_DIR}/build/venv/bin" REQUIRED)
+file(GLOB python_tests CONFIGURE_DEPENDS cli/test_*.py python/test_*.py)
+foreach(source ${python_tests})
+  cmake_path(GET source STEM name)
+  cmake_path(GET source PARENT_PATH folder)
+  cmake_path(GET folder FILENAME group)
+  add_test(NAME ${group}/${name} COMMAND "${PYTEST}" -q "${source}"
+           WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}")
+  set_tests_properties(${group}/${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 1500)
+endforeach()
