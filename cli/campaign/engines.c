@@ -102,7 +102,7 @@ static void add_afl(list *command, list *settings, const turn *t) {
     list_add(command, "%s", t->program);
     list_add_words(settings, "AFL_NO_UI=1 AFL_SKIP_CPUFREQ=1 AFL_NO_AFFINITY=1 AFL_FAST_CAL=1 "
                              "AFL_I_DONT_CARE_ABOUT_MISSING_CRASHES=1 AFL_DISABLE_TRIM=1 "
-                             "AFL_NO_COLOR=1");
+                             "AFL_IGNORE_UNKNOWN_ENVS=1");
 }
 
 void start_engine(const campaign *k, job *j) {

@@ -9,17 +9,6 @@ bc_view view_of(void *buf, ptrdiff_t itemsize, int ndim, ptrdiff_t *shape, ptrdi
     return view;
 }
 
-bk_case case_of(const char *members) {
-    TEXT json = text("{'bufcheck': 1, %s}", members);
-    for (char *quote; (quote = strchr(json, '\''));)
-        *quote = '"';
-    bk_case c;
-    TEXT error = parse_case(&c, json, strlen(json));
-    if (error)
-        fail_msg("%s", error);
-    return c;
-}
-
 bk_case random_case(const bk_target *target, const bk_abilities *abilities, uint64_t number) {
     uint8_t bytes[BK_RANDOM_INPUT];
     bk_random_input(bytes, target, 0, number);

@@ -24,9 +24,6 @@
 /* A writable view whose len fits its shape. */
 bc_view view_of(void *buf, ptrdiff_t itemsize, int ndim, ptrdiff_t *shape, ptrdiff_t *strides);
 
-/* The case that JSON describes, written with ' for " and without its version. */
-bk_case case_of(const char *members);
-
 /* The case that a seeded run gives its `number`th turn. */
 bk_case random_case(const bk_target *target, const bk_abilities *abilities, uint64_t number);
 
