@@ -2,24 +2,10 @@
 #include "targets/target.h"
 
 #include <errno.h>
-#include <limits.h>
 #include <string.h>
 
-#define WITH(name) BK_BIT(OPTION_##name)
-#define IMPLEMENTATION (WITH(ADAPTER) | WITH(CFLAGS) | WITH(LDFLAGS) | WITH(TARGET))
-#define RESULTS (IMPLEMENTATION | WITH(OUT) | WITH(JSON))
-#define CAMPAIGN (RESULTS | WITH(SECONDS) | WITH(JOBS) | WITH(SEED) | WITH(STOP_AT_FIRST))
-
-static const subcommand commands[] = {
-    {"fuzz", "", "Run a coverage-guided campaign", CAMPAIGN | WITH(ENGINE), 0, 0, run_campaign},
-    {"check", "", "Run seeded random cases, with no engine", CAMPAIGN | WITH(CASES), 0, 0,
-     run_campaign},
-    {"replay", "FILE...", "Run cases, raw inputs or folders of them", RESULTS, 1, INT_MAX,
-     run_replay},
-    {"minimize", "FILE", "Shrink a failing case or an engine's crash file, and write the finding",
-     RESULTS, 1, 1, run_minimize},
-    {"explain", "FILE", "Print a case, what the oracle says of it, and a map of its memory",
-     IMPLEMENTATION | WITH(JSON), 1, 1, run_explain},
+static const subcommand *const commands[] = {
+    &fuzz_command, &check_command, &replay_command, &minimize_command, &explain_command,
 };
 
 static void write_help(FILE *out) {
@@ -27,8 +13,8 @@ static void write_help(FILE *out) {
           "Tests an implementation of Python's buffer protocol against an oracle.\n\nCommands:\n",
           out);
     for (size_t i = 0; i < BK_COUNT(commands); i++)
-        fprintf(out, "  %-8s %-9s %s\n", commands[i].name, commands[i].operands,
-                commands[i].summary);
+        fprintf(out, "  %-8s %-9s %s\n", commands[i]->name, commands[i]->operands,
+                commands[i]->summary);
     fputs("\nOptions (`bufcheck COMMAND --help` lists those of one command):\n", out);
     write_option_help(out, UINT64_MAX);
     fputs("\nTargets:\n", out);
@@ -48,11 +34,11 @@ static int dispatch(int argc, char **argv) {
         return EXIT_CLEAN;
     }
     for (size_t i = 0; i < BK_COUNT(commands); i++) {
-        names[i] = commands[i].name;
+        names[i] = commands[i]->name;
         if (strcmp(name, names[i]) == 0) {
-            const options o = parse_options(&commands[i], argc, argv);
+            const options o = parse_options(commands[i], argc, argv);
             guard_processes();
-            return commands[i].run(&o);
+            return commands[i]->run(&o);
         }
     }
     const char *meant = closest_word(name, names, BK_COUNT(names));

@@ -11,9 +11,7 @@ enum { MOST_JOBS = 256, FIRST_CODE = 256 };
 
 const char *const engine_names[] = {"none", "libfuzzer", "afl"};
 
-static const struct {
-    const char *name, *value, *help;
-} flags[OPTION_COUNT] = {
+static const flag flags[OPTION_COUNT] = {
     [OPTION_ADAPTER] = {"adapter", "X", "a C or C++ file, a shared object, or `library` (default)"},
     [OPTION_CFLAGS] = {"cflags", "FLAGS", "more flags for compiling the adapter"},
     [OPTION_LDFLAGS] = {"ldflags", "FLAGS", "more flags, objects or libraries for linking it"},
@@ -29,21 +27,25 @@ static const struct {
     [OPTION_JSON] = {"json", NULL, "print the summary for programs"},
 };
 
+static void write_flag_help(FILE *out, const flag *f) {
+    TEXT usage = text("--%s %s", f->name, f->value ? f->value : "");
+    fprintf(out, "  %-18s %s\n", usage, f->help);
+}
+
 void write_option_help(FILE *out, uint64_t accepted) {
     for (int id = 0; id < OPTION_COUNT; id++) {
-        TEXT usage = text("--%s %s", flags[id].name, flags[id].value ? flags[id].value : "");
         if (accepted & BK_BIT(id))
-            fprintf(out, "  %-18s %s\n", usage, flags[id].help);
+            write_flag_help(out, &flags[id]);
     }
 }
 
-static uint64_t whole_number(option_id id, const char *value, uint64_t least, uint64_t most) {
+uint64_t whole_number(const char *name, const char *value, uint64_t least, uint64_t most) {
     char *end;
     errno = 0;
     const uint64_t number = strtoull(value, &end, 10);
     if (!isdigit((unsigned char)*value) || *end || errno || number < least || number > most)
-        die("--%s takes a whole number from %" PRIu64 " to %" PRIu64 ", not '%s'", flags[id].name,
-            least, most, value);
+        die("--%s takes a whole number from %" PRIu64 " to %" PRIu64 ", not '%s'", name, least,
+            most, value);
     return number;
 }
 
@@ -87,11 +89,11 @@ static void set_option(options *o, option_id id, const char *value) {
     else if (id == OPTION_SECONDS)
         o->seconds = duration(value);
     else if (id == OPTION_CASES)
-        o->cases = whole_number(id, value, 1, INT64_MAX);
+        o->cases = whole_number(flags[id].name, value, 1, INT64_MAX);
     else if (id == OPTION_SEED)
-        o->seed = whole_number(id, value, 0, UINT64_MAX);
+        o->seed = whole_number(flags[id].name, value, 0, UINT64_MAX);
     else if (id == OPTION_JOBS)
-        o->jobs = (int)whole_number(id, value, 1, MOST_JOBS);
+        o->jobs = (int)whole_number(flags[id].name, value, 1, MOST_JOBS);
     else if (id == OPTION_TARGET)
         o->targets |= target_named(value);
     o->stop_at_first |= id == OPTION_STOP_AT_FIRST;
@@ -101,15 +103,18 @@ static void set_option(options *o, option_id id, const char *value) {
 static _Noreturn void help(const subcommand *c) {
     printf("Usage: bufcheck %s [options] %s\n\n%s.\n\nOptions:\n", c->name, c->operands,
            c->summary);
+    for (int i = 0; i < MOST_OWN_FLAGS && c->own_flags[i].name; i++)
+        write_flag_help(stdout, &c->own_flags[i]);
     write_option_help(stdout, c->accepts);
     exit(EXIT_CLEAN);
 }
 
 options parse_options(const subcommand *c, int argc, char **argv) {
-    struct option table[OPTION_COUNT + 2] = {{"help", no_argument, NULL, 'h'}};
-    for (int id = 0; id < OPTION_COUNT; id++)
-        table[id + 1] =
-            (struct option){flags[id].name, flags[id].value != NULL, NULL, FIRST_CODE + id};
+    struct option table[OPTION_COUNT + MOST_OWN_FLAGS + 2] = {{"help", no_argument, NULL, 'h'}};
+    for (int id = 0; id < OPTION_COUNT + MOST_OWN_FLAGS; id++) {
+        const flag *f = id < OPTION_COUNT ? &flags[id] : &c->own_flags[id - OPTION_COUNT];
+        table[id + 1] = (struct option){f->name, f->value != NULL, NULL, FIRST_CODE + id};
+    }
     options o = {.command = c->name, .cflags = "", .ldflags = "", .out = "bufcheck-out", .jobs = 1};
     if (c->accepts & BK_BIT(OPTION_ENGINE))
         o.engine = ENGINE_LIBFUZZER;
@@ -120,6 +125,10 @@ options parse_options(const subcommand *c, int argc, char **argv) {
             die("%s needs a value", argv[optind - 1]);
         if (code < FIRST_CODE)
             die("unknown option '%s'; see `bufcheck %s --help`", argv[optind - 1], c->name);
+        if (code >= FIRST_CODE + OPTION_COUNT) {
+            o.own[code - FIRST_CODE - OPTION_COUNT] = optarg ? optarg : "";
+            continue;
+        }
         const option_id id = (option_id)(code - FIRST_CODE);
         if (!(c->accepts & BK_BIT(id)))
             die("%s does not take --%s; see `bufcheck %s --help`", c->name, flags[id].name,

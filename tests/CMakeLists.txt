@@ -25,7 +25,8 @@ endforeach()
 if(BUFCHECK_SANITIZE)
   return()
 endif()
-set(environment "BUFCHECK_CACHE=${PROJECT_BINARY_DIR}/cache" "BUFCHECK_BUILD=${PROJECT_BINARY_DIR}")
+set(environment "BUFCHECK_CACHE=${PROJECT_BINARY_DIR}/cache" "BUFCHECK_BUILD=${PROJECT_BINARY_DIR}"
+                "PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/cli")
 
 # The folder is read when the test runs, so a new case needs no other edit.
 add_test(NAME regressions COMMAND bufcheck replay "${PROJECT_SOURCE_DIR}/corpus/regressions")
@@ -33,7 +34,7 @@ add_test(NAME seeds COMMAND bufcheck replay "${PROJECT_SOURCE_DIR}/corpus/seeds"
 set_tests_properties(regressions seeds PROPERTIES ENVIRONMENT "${environment}")
 
 find_program(PYTEST pytest HINTS "${PROJECT_SOURCE_DIR}/build/venv/bin" REQUIRED)
-file(GLOB python_tests CONFIGURE_DEPENDS cli/test_*.py python/test_*.py)
+file(GLOB python_tests CONFIGURE_DEPENDS cli/test_*.py python/test_*.py slow/test_*.py)
 foreach(source ${python_tests})
   cmake_path(GET source STEM name)
   cmake_path(GET source PARENT_PATH folder)

@@ -78,7 +78,7 @@ static void release(campaign *k) {
     free(k);
 }
 
-int run_campaign(const options *o) {
+static int run_campaign(const options *o) {
     campaign *k = bk_allocate(1, sizeof *k);
     k->o = o;
     open_prober(&k->prober, o);
@@ -106,3 +106,19 @@ int run_campaign(const options *o) {
     release(k);
     return status;
 }
+
+const subcommand fuzz_command = {
+    .name = "fuzz",
+    .operands = "",
+    .summary = "Run a coverage-guided campaign",
+    .accepts = WITH_CAMPAIGN | WITH(ENGINE),
+    .run = run_campaign,
+};
+
+const subcommand check_command = {
+    .name = "check",
+    .operands = "",
+    .summary = "Run seeded random cases, with no engine",
+    .accepts = WITH_CAMPAIGN | WITH(CASES),
+    .run = run_campaign,
+};

@@ -33,7 +33,7 @@ static json_t *json_explanation(const bk_case *c) {
     return value;
 }
 
-int run_explain(const options *o) {
+static int run_explain(const options *o) {
     TEXT path = single_input(o->operands[0]);
     const bk_abilities abilities = abilities_for(o);
     input in;
@@ -61,3 +61,13 @@ int run_explain(const options *o) {
     free(in.cases);
     return EXIT_CLEAN;
 }
+
+const subcommand explain_command = {
+    .name = "explain",
+    .operands = "FILE",
+    .summary = "Print a case, what the oracle says of it, and a map of its memory",
+    .accepts = WITH_IMPLEMENTATION | WITH(JSON),
+    .least_operands = 1,
+    .most_operands = 1,
+    .run = run_explain,
+};

@@ -24,7 +24,7 @@ static bool find_failure(finding *f, prober *p, const input *in, const char *pat
     return false;
 }
 
-int run_minimize(const options *o) {
+static int run_minimize(const options *o) {
     TEXT path = single_input(o->operands[0]);
     prober p;
     open_prober(&p, o);
@@ -56,3 +56,13 @@ int run_minimize(const options *o) {
     close_prober(&p);
     return fails ? EXIT_FINDINGS : EXIT_CLEAN;
 }
+
+const subcommand minimize_command = {
+    .name = "minimize",
+    .operands = "FILE",
+    .summary = "Shrink a failing case or an engine's crash file, and write the finding",
+    .accepts = WITH_RESULTS,
+    .least_operands = 1,
+    .most_operands = 1,
+    .run = run_minimize,
+};

@@ -2,6 +2,7 @@
 #include "check/run.h"
 #include "commands/commands.h"
 #include "input/input.h"
+#include <limits.h>
 
 typedef struct replay {
     const options *o;
@@ -45,7 +46,7 @@ static void replay_file(replay *r, const char *path) {
     free(in.cases);
 }
 
-int run_replay(const options *o) {
+static int run_replay(const options *o) {
     LIST files = {0};
     for (int i = 0; i < o->operand_count; i++)
         list_inputs(&files, o->operands[i]);
@@ -75,3 +76,13 @@ int run_replay(const options *o) {
     close_prober(&r.prober);
     return status;
 }
+
+const subcommand replay_command = {
+    .name = "replay",
+    .operands = "FILE...",
+    .summary = "Run cases, raw inputs or folders of them",
+    .accepts = WITH_RESULTS,
+    .least_operands = 1,
+    .most_operands = INT_MAX,
+    .run = run_replay,
+};

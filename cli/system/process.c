@@ -157,6 +157,8 @@ bool process_ended(pid_t pid, int *status) {
 }
 
 void stop_process(pid_t pid) {
+    if (pid <= 0) /* kill() would take it for a group */
+        return;
     const int stop_signal = find_child(pid)->stop_signal;
     kill(pid, stop_signal);
     for (const double end = now() + 3; stop_signal != SIGKILL && !has_exited(pid) && now() < end;)
