@@ -99,7 +99,9 @@ bool bk_is_smaller(const bk_case *a, const bk_case *b) {
 }
 
 static bool view_may_become(const bk_shrinker *s, uint64_t was, uint64_t is) {
-    const uint64_t gained = bk_causes((bk_traits){.src = is & ~was}).src;
+    /* Extents of 1 are no trait among many dimensions, so those that remain of them are not new. */
+    const uint64_t hidden = was & TRAIT(MANY_DIMS) ? TRAIT(UNIT_EXTENT) : 0;
+    const uint64_t gained = bk_causes((bk_traits){.src = is & ~was & ~hidden}).src;
     if (s->stage != MINIMIZE) {
         const bool may_gap = s->stage == GENERALIZE && (was & (spacing | TRAIT(INDIRECT)));
         return !(gained & ~(may_gap ? TRAIT(GAPS) | TRAIT(NOT_PACKED) : 0));
