@@ -6,7 +6,9 @@ add_library(bufcheck_tunable STATIC ${library_sources} ../fuzzers/adapters/libra
 target_include_directories(bufcheck_tunable PUBLIC ../include ../src)
 target_compile_definitions(bufcheck_tunable PUBLIC BC_TUNABLE)
 
-add_library(test_support STATIC unit/support.c)
+add_library(test_support STATIC unit/support.c unit/allocation.c)
+target_link_options(test_support PUBLIC LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc
+                    LINKER:--undefined=__wrap_malloc)
 target_link_libraries(test_support PUBLIC bufcheck_tunable bufcheck_cli PkgConfig::CMOCKA)
 set_target_properties(bufcheck_tunable test_support PROPERTIES
                       ARCHIVE_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")

@@ -27,4 +27,8 @@ bc_view view_of(void *buf, ptrdiff_t itemsize, int ndim, ptrdiff_t *shape, ptrdi
 /* The case that a seeded run gives its `number`th turn. */
 bk_case random_case(const bk_target *target, const bk_abilities *abilities, uint64_t number);
 
+/* Makes one allocation fail, after this many have succeeded. -1 calls that off. */
+void fail_allocation_after(long successes);
+long count_allocations(void);
+
 #endif
