@@ -9,7 +9,8 @@
 
 static int does(const char *misdeed) {
     const char *chosen = getenv("MISDEED");
-    return chosen && strstr(chosen, misdeed);
+    const char *at = chosen ? strstr(chosen, misdeed) : NULL;
+    return at && (at == chosen || at[-1] == ' ');
 }
 
 static int is_row(const bc_view *view, ptrdiff_t least_items) {
