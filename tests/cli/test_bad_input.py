@@ -126,7 +126,8 @@ def test_output_that_cannot_be_written():
         "check",
         "--adapter",
         PLAIN,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (200, 200)),
+        env={"BUFCHECK_CACHE": "empty"},
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000)),
     )
     assert "the disk is full or a size limit was reached" in limited
 

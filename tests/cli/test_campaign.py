@@ -14,7 +14,7 @@ each_engine = pytest.mark.parametrize("engine", ["libfuzzer", "afl"])
 
 
 def wait_until(condition):
-    deadline = time.monotonic() + 120
+    deadline = time.monotonic() + 90
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.02)
@@ -36,6 +36,11 @@ def start(*arguments, misdeed="", **options):
     return subprocess.Popen(command, env={**os.environ, "MISDEED": misdeed}, **options)
 
 
+def inputs_in(*patterns):
+    paths = [path for pattern in patterns for path in Path("bufcheck-out").glob(pattern)]
+    return {path.read_bytes() for path in paths} - {b""}
+
+
 def files_in(folder):
     return {path for path in Path("bufcheck-out", folder).rglob("[!.]*") if path.is_file()}
 
@@ -51,11 +56,13 @@ def test_the_library_is_clean_on_every_target(engine):
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL], ids=lambda stop: stop.name)
 def test_stopping_loses_nothing_and_leaves_no_process(engine, stop):
     targets = ["--engine", engine, "--target", "is_contiguous", "--target", "copy"]
-    seeds = len(list((ROOT / "corpus" / "seeds" / "copy").iterdir()))
+    seeds = {path.read_bytes() for path in (ROOT / "corpus" / "seeds" / "copy").iterdir()}
+    # AFL++ keeps its inputs apart until its turn ends.
+    places = ["corpus/copy/[!.]*", *(f".engines/copy/{job}/default/queue/id*" for job in (0, 1))]
     campaign = start(*targets, "--jobs", "2", misdeed="wrong-answer")
     try:
-        wait_until(lambda: files_in("findings") and len(files_in("corpus/copy")) > seeds)
-        corpus = files_in("corpus")
+        wait_until(lambda: files_in("findings") and inputs_in(*places) - seeds)
+        corpus = inputs_in(*places)
     finally:
         campaign.send_signal(stop)
     assert campaign.wait() == (1 if stop == signal.SIGINT else -stop)
@@ -66,7 +73,7 @@ def test_stopping_loses_nothing_and_leaves_no_process(engine, stop):
     assert second.returncode == 0
     assert "resuming from" in second.stderr
     assert "no longer fail" in second.stdout
-    assert corpus <= files_in("corpus")
+    assert corpus <= inputs_in("corpus/copy/*")
 
 
 def test_an_interrupted_run_is_not_clean():
