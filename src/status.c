@@ -17,7 +17,13 @@ const char *bc_status_message(int status) {
         [-BC_ERROR_INDEX] = "an index is out of range",
         [-BC_ERROR_FORMAT] = "the format is malformed",
         [-BC_ERROR_NO_MEMORY] = "out of memory",
+        [-BC_ERROR_NESTING] = "the format nests more than 64 deep",
+        [-BC_ERROR_FORMAT_SIZE] = "itemsize is not the format's size",
+        [-BC_ERROR_KIND] = "the value is of another kind than its field",
+        [-BC_ERROR_RANGE] = "the value does not fit its field",
+        [-BC_ERROR_OPTION] = "an option is unknown",
     };
     const int count = (int)(sizeof messages / sizeof *messages);
-    return status <= 0 && status > -count ? messages[-status] : "unknown status";
+    const char *message = status <= 0 && status > -count ? messages[-status] : NULL;
+    return message ? message : "unknown status";
 }

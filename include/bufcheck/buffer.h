@@ -67,7 +67,13 @@ typedef enum bc_status {
     BC_ERROR_BOUNDS = -11,   /* the view reaches outside its block */
     BC_ERROR_INDEX = -12,    /* an index is out of range */
     BC_ERROR_FORMAT = -13,   /* the format is malformed */
-    BC_ERROR_NO_MEMORY = -14
+    BC_ERROR_NO_MEMORY = -14,
+
+    BC_ERROR_NESTING = -30,     /* a format nests deeper than BC_MAX_FORMAT_DEPTH */
+    BC_ERROR_FORMAT_SIZE = -31, /* itemsize is not the format's size */
+    BC_ERROR_KIND = -32,        /* a value is of another kind than its field */
+    BC_ERROR_RANGE = -33,       /* a value does not fit its field */
+    BC_ERROR_OPTION = -34       /* an option is unknown */
 } bc_status;
 
 /* A static sentence for any status. */
@@ -107,7 +113,7 @@ BC_API int bc_copy(const bc_view *dst, const bc_view *src);
 BC_API int bc_fill_contiguous_strides(int ndim, const ptrdiff_t *shape, ptrdiff_t *strides,
                                       ptrdiff_t itemsize, char order);
 
-/* The itemsize that a format in the struct module's syntax implies. NULL means "B". */
+/* The itemsize that a format implies. NULL means "B". Allocates nothing. */
 BC_API ptrdiff_t bc_size_from_format(const char *format);
 
 #ifdef __cplusplus
