@@ -68,6 +68,17 @@ typedef enum bc_status {
     BC_ERROR_INDEX = -12,    /* an index is out of range */
     BC_ERROR_FORMAT = -13,   /* the format is malformed */
     BC_ERROR_NO_MEMORY = -14,
+    BC_ERROR_NOT_EXPORTER = -15,   /* the object has no get_buffer hook */
+    BC_ERROR_LENT = -16,           /* a view of the memory is still out */
+    BC_ERROR_LOCKED = -17,         /* the exporter is locked for a change */
+    BC_ERROR_NOT_CONTIGUOUS = -18, /* the memory is not contiguous as asked */
+    BC_ERROR_INDIRECT = -19,       /* the view's suboffsets do not allow it */
+    BC_ERROR_REQUEST = -20,        /* FORMAT is asked for without ND */
+    BC_ERROR_INCOMPLETE = -21,     /* the description lacks shape, strides or format */
+    BC_ERROR_OBJECT = -22,         /* the exporter is not of the kind that this takes */
+    BC_ERROR_AXIS = -23,           /* a dimension's number is out of range or repeated */
+    BC_ERROR_STEP = -24,           /* a slice has step 0 */
+    BC_ERROR_FORMATS_DIFFER = -25, /* the formats do not mean the same */
 
     BC_ERROR_NESTING = -30,     /* a format nests deeper than BC_MAX_FORMAT_DEPTH */
     BC_ERROR_FORMAT_SIZE = -31, /* itemsize is not the format's size */
