@@ -88,6 +88,12 @@ const char *oracle_flaw_text(oracle_flaw flaw) {
         [ORACLE_READONLY] = "the destination is read-only",
         [ORACLE_MISMATCH] = "src and dst differ in shape or itemsize",
         [ORACLE_BAD_FORMAT] = "the format is malformed",
+        [ORACLE_BAD_AXIS] = "a dimension's number is out of range or repeated",
+        [ORACLE_ZERO_STEP] = "the step is 0",
+        [ORACLE_BAD_INDEX] = "the index is out of range",
+        [ORACLE_NOT_CONTIGUOUS] = "the view is not C-contiguous",
+        [ORACLE_OTHER_LEN] = "the new shape and format give another len",
+        [ORACLE_FORMATS_DIFFER] = "the two formats do not mean the same",
     };
     return texts[flaw];
 }

@@ -19,8 +19,12 @@ extern "C" {
 #define BC_PROMISES_VALIDATION 0x1U /* refuses invalid views, lengths, orders and formats */
 #define BC_PROMISES_OVERLAP 0x2U    /* copy reads the whole source before it writes */
 
-/* Each routine has the signature and the meaning of its bc_ namesake. One left NULL is reported as
- * skipped. New fields are only ever added at the end. */
+/* An entry from answer_request to copy_to_object returns this, having done nothing, for a valid
+ * call that the implementation does not claim to handle. The case is then not judged. */
+#define BC_UNSUPPORTED (-1000)
+
+/* Each routine has the meaning of its bc_ namesake. One left NULL is reported as skipped. New
+ * fields are only ever added at the end. */
 typedef struct bc_adapter {
     unsigned abi; /* BC_ADAPTER_ABI */
     const char *name;
@@ -40,6 +44,35 @@ typedef struct bc_adapter {
     /* For code that picks its path by processor or by size. Called before each case with a number
      * from 0 to 255: 0 asks for the usual choices, and the rest mean whatever the adapter likes. */
     void (*select_variant)(unsigned variant);
+
+    /* These fill *view, with BC_FULL_RO's fields unless they take flags. The kit reads it and then
+     * calls `release`, if there is one. `memory` and `base` stay in place until then. */
+    int (*answer_request)(bc_view *view, const bc_view *memory, int flags);
+    int (*fill_info)(bc_view *view, void *buf, ptrdiff_t len, int readonly, int flags);
+    int (*slice)(bc_view *view, const bc_view *base, int dim, ptrdiff_t start, ptrdiff_t stop,
+                 ptrdiff_t step);
+    int (*index)(bc_view *view, const bc_view *base, int dim, ptrdiff_t index);
+    int (*transpose)(bc_view *view, const bc_view *base, const int *axes);
+    int (*cast)(bc_view *view, const bc_view *base, const char *format, int ndim,
+                const ptrdiff_t *shape);
+    int (*to_readonly)(bc_view *view, const bc_view *base);
+    int (*get_contiguous)(bc_view *view, const bc_view *base, char order); /* 0 or 1 either way */
+    void (*release)(bc_view *view);
+
+    int (*assign_slice)(const bc_view *dst, int dim, ptrdiff_t start, ptrdiff_t stop,
+                        ptrdiff_t step, const bc_view *src);
+    int (*copy_to_object)(const bc_view *dst, const void *in, ptrdiff_t len, char order);
+
+    /* A writable byte array that cannot be resized while a view or a slice of it is out: all six,
+     * or none. The two that make an object return NULL on failure. A slice is an object too, and
+     * may outlive the slice that it was made from. No object is freed while its own views are out.
+     */
+    void *(*new_bytes)(const void *contents, ptrdiff_t len);
+    void *(*slice_object)(void *object, ptrdiff_t start, ptrdiff_t stop, ptrdiff_t step);
+    int (*resize_bytes)(void *bytes, ptrdiff_t len);
+    int (*get_buffer)(void *object, bc_view *view, int flags);
+    void (*release_buffer)(bc_view *view);
+    void (*free_object)(void *object);
 } bc_adapter;
 
 /* Carries the struct's size, so that a later kit reads only the fields an adapter was built with.
