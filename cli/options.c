@@ -1,5 +1,6 @@
 #include "options.h"
 
+#include "campaign/waivers.h"
 #include "targets/target.h"
 
 #include <ctype.h>
@@ -12,7 +13,9 @@ enum { MOST_JOBS = 256, FIRST_CODE = 256 };
 const char *const engine_names[] = {"none", "libfuzzer", "afl"};
 
 static const flag flags[OPTION_COUNT] = {
-    [OPTION_ADAPTER] = {"adapter", "X", "a C or C++ file, a shared object, or `library` (default)"},
+    [OPTION_ADAPTER] = {"adapter", "X",
+                        "a C or C++ file, a shared object, `cpython` or `library` (default)"},
+    [OPTION_PYTHON] = {"python", "PATH", "the interpreter for `cpython` (default python3)"},
     [OPTION_CFLAGS] = {"cflags", "FLAGS", "more flags for compiling the adapter"},
     [OPTION_LDFLAGS] = {"ldflags", "FLAGS", "more flags, objects or libraries for linking it"},
     [OPTION_ENGINE] = {"engine", "NAME", "libfuzzer (default) or afl"},
@@ -23,6 +26,8 @@ static const flag flags[OPTION_COUNT] = {
     [OPTION_TARGET] = {"target", "NAME",
                        "only this target, or the one a raw input is for; repeatable"},
     [OPTION_STOP_AT_FIRST] = {"stop-at-first", NULL, "end at the first finding"},
+    [OPTION_WAIVERS] = {"waivers", "FILE",
+                        "known differences, which do not fail the run; repeatable"},
     [OPTION_OUT] = {"out", "DIR", "where results go (default bufcheck-out)"},
     [OPTION_JSON] = {"json", NULL, "print the summary for programs"},
 };
@@ -77,10 +82,11 @@ static uint64_t target_named(const char *name) {
 
 static void set_option(options *o, option_id id, const char *value) {
     const char **const texts[OPTION_COUNT] = {[OPTION_ADAPTER] = &o->adapter,
+                                              [OPTION_PYTHON] = &o->python,
                                               [OPTION_CFLAGS] = &o->cflags,
                                               [OPTION_LDFLAGS] = &o->ldflags,
                                               [OPTION_OUT] = &o->out};
-    if ((id == OPTION_ADAPTER || id == OPTION_OUT) && !*value)
+    if ((id == OPTION_ADAPTER || id == OPTION_PYTHON || id == OPTION_OUT) && !*value)
         die("--%s is empty", flags[id].name);
     if (texts[id])
         *texts[id] = value;
@@ -94,6 +100,8 @@ static void set_option(options *o, option_id id, const char *value) {
         o->seed = whole_number(flags[id].name, value, 0, UINT64_MAX);
     else if (id == OPTION_JOBS)
         o->jobs = (int)whole_number(flags[id].name, value, 1, MOST_JOBS);
+    else if (id == OPTION_WAIVERS)
+        read_waivers(&o->waivers, value);
     else if (id == OPTION_TARGET)
         o->targets |= target_named(value);
     o->stop_at_first |= id == OPTION_STOP_AT_FIRST;

@@ -10,6 +10,7 @@ extern const char *const engine_names[];
 /* Each is also a bit of a command's `accepts`. */
 typedef enum option_id {
     OPTION_ADAPTER,
+    OPTION_PYTHON,
     OPTION_CFLAGS,
     OPTION_LDFLAGS,
     OPTION_ENGINE,
@@ -19,6 +20,7 @@ typedef enum option_id {
     OPTION_JOBS,
     OPTION_TARGET,
     OPTION_STOP_AT_FIRST,
+    OPTION_WAIVERS,
     OPTION_OUT,
     OPTION_JSON,
     OPTION_COUNT
@@ -33,7 +35,8 @@ typedef struct flag {
 
 typedef struct options {
     const char *command;
-    const char *adapter, *cflags, *ldflags, *out;
+    const char *adapter, *python, *cflags, *ldflags, *out;
+    struct waiver *waivers;
     engine engine;
     double seconds; /* 0: not given */
     uint64_t cases, seed;
@@ -61,8 +64,10 @@ void write_option_help(FILE *out, uint64_t accepted);
 uint64_t whole_number(const char *name, const char *value, uint64_t least, uint64_t most);
 
 #define WITH(name) BK_BIT(OPTION_##name)
-#define WITH_IMPLEMENTATION (WITH(ADAPTER) | WITH(CFLAGS) | WITH(LDFLAGS) | WITH(TARGET))
+#define WITH_IMPLEMENTATION                                                                        \
+    (WITH(ADAPTER) | WITH(PYTHON) | WITH(CFLAGS) | WITH(LDFLAGS) | WITH(TARGET))
 #define WITH_RESULTS (WITH_IMPLEMENTATION | WITH(OUT) | WITH(JSON))
-#define WITH_CAMPAIGN (WITH_RESULTS | WITH(SECONDS) | WITH(JOBS) | WITH(SEED) | WITH(STOP_AT_FIRST))
+#define WITH_CAMPAIGN                                                                              \
+    (WITH_RESULTS | WITH(SECONDS) | WITH(JOBS) | WITH(SEED) | WITH(STOP_AT_FIRST) | WITH(WAIVERS))
 
 #endif

@@ -3,7 +3,7 @@ file(GLOB oracle_sources CONFIGURE_DEPENDS oracles/*.c)
 add_library(bufcheck_oracle OBJECT ${oracle_sources})
 
 file(GLOB_RECURSE kit_sources CONFIGURE_DEPENDS fuzzers/*.c)
-list(FILTER kit_sources EXCLUDE REGEX "fuzzers/(adapters/[^/]*|worker/entry)\\.c$")
+list(FILTER kit_sources EXCLUDE REGEX "fuzzers/(adapters/.*|worker/entry)\\.c$")
 add_library(bufcheck_kit STATIC ${kit_sources} $<TARGET_OBJECTS:bufcheck_oracle>)
 foreach(folder include oracles fuzzers)
   target_include_directories(bufcheck_kit PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/${folder}>")

@@ -72,6 +72,7 @@ void drop_suspect(campaign *k);
 /* Summaries (summary.c) */
 
 uint64_t count_cases(const campaign *k);
+int count_findings(const campaign *k); /* that are not waived */
 void show_progress(const campaign *k);
 
 /* Writes DIR/summary.json. Engines ignore a full disk; this does not. */

@@ -33,8 +33,9 @@ static void write_word(FILE *out, const char *before, const char *word) {
     fprintf(out, " %s%s", before, quoted);
 }
 
-static void write_words(FILE *out, const char *line) {
+static void write_flags(FILE *out, const list *built_in, const char *line) {
     LIST words = {0};
+    list_add_all(&words, built_in);
     list_add_words(&words, line);
     for (size_t i = 0; i < words.count; i++)
         write_word(out, "", words.items[i]);
@@ -44,7 +45,9 @@ static void write_replay_command(FILE *out, const finding *f, const options *o, 
     TEXT command = own_command();
     TEXT file = text("%s/case.json", f->folder);
     fprintf(out, "  %s replay", command);
-    if (p->adapter)
+    if (p->python)
+        write_word(out, "--adapter cpython --python ", p->python);
+    else if (p->adapter)
         write_word(out, "--adapter ", p->adapter);
     if (*o->cflags)
         write_word(out, "--cflags ", o->cflags);
@@ -61,10 +64,10 @@ static void write_test_command(FILE *out, const finding *f, const options *o, co
     if (bk_needs_sanitizers(f->shrunk.verdict.outcome))
         fputs(" -g -fsanitize=address,undefined", out);
     write_word(out, "-I", include);
-    write_words(out, o->cflags);
+    write_flags(out, &p->cflags, o->cflags);
     write_word(out, "", test);
     write_word(out, "", p->adapter);
-    write_words(out, o->ldflags);
+    write_flags(out, &p->ldflags, o->ldflags);
     fputs(" && ./a.out\n", out);
 }
 
@@ -77,6 +80,8 @@ void write_report(FILE *out, const finding *f, const options *o, const prober *p
             "calls,\n"
             "  on timing or on uninitialized memory, so it is not shrunk and its test may pass.\n",
             out);
+    if (f->waiver)
+        fprintf(out, "\nWaived\n  %s\n", f->waiver->reason);
     fputc('\n', out);
     bk_write_explanation(out, &f->shrunk.c);
     fputs("\nReplay it\n", out);
@@ -107,7 +112,8 @@ static void write_files(const char *folder, const finding *f, const options *o, 
 
 void write_finding(finding *f, const options *o, const prober *p) {
     const bk_case *c = &f->shrunk.c;
-    TEXT findings = text("%s/findings", o->out);
+    f->waiver = match_waiver(o->waivers, p->name, c, &f->shrunk.verdict, &f->shrunk.cause);
+    TEXT findings = text("%s/%s", o->out, f->waiver ? "waived" : "findings");
     make_folders(findings);
     TEXT parent = absolute_path(findings);
     f->folder = text("%s/%s-%s-%08" PRIx32, parent, bk_operations[c->op]->name,

@@ -2,6 +2,7 @@
 #ifndef CLI_FINDING_H
 #define CLI_FINDING_H
 
+#include "campaign/waivers.h"
 #include "harness/harness.h"
 #include "shrink/shrink.h"
 
@@ -9,15 +10,16 @@
 
 typedef struct finding {
     bk_shrunk shrunk;
-    bool repeats;    /* false if it was seen once, and passes in a process of its own */
-    bool is_earlier; /* an earlier run wrote it, so this one never removes it */
+    bool repeats;         /* false if it was seen once, and passes in a process of its own */
+    bool is_earlier;      /* an earlier run wrote it, so this one never removes it */
+    const waiver *waiver; /* or NULL */
     char *folder;
 } finding;
 
 /* Shrinks f->shrunk, which holds a case and how it has just failed (reduce.c). */
 void reduce_finding(finding *f, prober *p, bool generalize);
 
-/* Writes case.json, report.txt and test.c, and sets f->folder (finding.c). */
+/* Writes case.json, report.txt and test.c, and sets f->folder and f->waiver (finding.c). */
 void write_finding(finding *f, const options *o, const prober *p);
 void write_report(FILE *out, const finding *f, const options *o, const prober *p);
 

@@ -18,9 +18,10 @@ json_t *json_case(const bk_case *c) {
 
 json_t *json_failure(const bk_case *c, const bk_verdict *verdict) {
     TEXT title = headline(c, verdict);
-    return json_pack("{ss ss so so so}", "op", bk_operations[c->op]->name, "kind",
-                     bk_outcome_names[verdict->outcome], "title", json_text(title), "detail",
-                     json_text(verdict->detail), "case", json_case(c));
+    TEXT rule = rule_name(c->op, verdict->outcome);
+    return json_pack("{ss ss ss so so so}", "op", bk_operations[c->op]->name, "kind",
+                     bk_outcome_names[verdict->outcome], "rule", rule, "title", json_text(title),
+                     "detail", json_text(verdict->detail), "case", json_case(c));
 }
 
 json_t *json_finding(const finding *f) {
@@ -28,6 +29,8 @@ json_t *json_finding(const finding *f) {
     json_object_set_new(value, "name", json_text(base_name(f->folder)));
     json_object_set_new(value, "path", json_text(f->folder));
     json_object_set_new(value, "repeats", json_boolean(f->repeats));
+    if (f->waiver)
+        json_object_set_new(value, "reason", json_text(f->waiver->reason));
     return value;
 }
 

@@ -11,6 +11,13 @@ uint64_t count_cases(const campaign *k) {
     return cases;
 }
 
+int count_findings(const campaign *k) {
+    int count = 0;
+    for (int i = 0; i < k->finding_count; i++)
+        count += !k->findings[i].waiver;
+    return count;
+}
+
 static const char *plural(int64_t count) {
     return count == 1 ? "" : "s";
 }
@@ -20,7 +27,7 @@ void show_progress(const campaign *k) {
     const uint64_t cases = count_cases(k);
     const char *doing = k->jobs[0].target < 0 ? "" : bk_targets[k->jobs[0].target]->name;
     TEXT line = text("%4.0f s  %" PRIu64 " cases (%.0f/s)  %d finding%s  %s", seconds, cases,
-                     (double)cases / seconds, k->finding_count, plural(k->finding_count),
+                     (double)cases / seconds, count_findings(k), plural(count_findings(k)),
                      k->suspects ? "shrinking" : doing);
     show_status(line);
 }
@@ -36,8 +43,18 @@ static const char *shortfall(const campaign *k) {
     return count_cases(k) == 0 && k->finding_count == 0 ? "no case was run" : NULL;
 }
 
+/* A run that was cut short says nothing about a waiver. */
+static json_t *json_unused(const campaign *k, bool finished) {
+    if (!finished || shortfall(k) || (k->o->stop_at_first && count_findings(k)))
+        return json_array();
+    uint64_t operations = 0;
+    for (int i = 0; i < bk_target_count; i++)
+        operations |= k->tallies[i].cases ? bk_targets[i]->operations : 0;
+    return unused_waivers(k->o->waivers, k->prober.name, operations);
+}
+
 static json_t *json_summary(const campaign *k, bool finished) {
-    json_t *targets = json_array(), *findings = json_array();
+    json_t *targets = json_array(), *findings = json_array(), *waived = json_array();
     for (int i = 0; i < bk_target_count; i++) {
         const tally *t = &k->tallies[i];
         if (t->selected)
@@ -47,14 +64,16 @@ static json_t *json_summary(const campaign *k, bool finished) {
                                    "seconds", t->seconds, "skipped", t->excuse));
     }
     for (int i = 0; i < k->finding_count; i++)
-        json_array_append_new(findings, json_finding(&k->findings[i]));
+        json_array_append_new(k->findings[i].waiver ? waived : findings,
+                              json_finding(&k->findings[i]));
     const bool complete = finished && !shortfall(k);
-    const char *result = k->finding_count ? "findings" : complete ? "clean" : "incomplete";
+    const char *result = count_findings(k) ? "findings" : complete ? "clean" : "incomplete";
     TEXT seed = text("%" PRIu64, k->o->seed);
-    return json_pack("{ss ss ss ss sb sI sf ss so so}", "command", k->o->command, "adapter",
+    return json_pack("{ss ss ss ss sb sI sf ss so so so so}", "command", k->o->command, "adapter",
                      k->prober.name, "engine", engine_names[k->o->engine], "result", result,
                      "complete", complete, "cases", (json_int_t)count_cases(k), "seconds",
-                     now() - k->start, "seed", seed, "targets", targets, "findings", findings);
+                     now() - k->start, "seed", seed, "targets", targets, "findings", findings,
+                     "waived", waived, "unused_waivers", json_unused(k, finished));
 }
 
 void save_summary(const campaign *k, bool finished) {
@@ -82,24 +101,47 @@ static void print_targets(const campaign *k) {
     }
 }
 
+static void print_waivers(const campaign *k) {
+    json_t *unused = json_unused(k, true);
+    if (json_array_size(unused) || count_findings(k) < k->finding_count)
+        putchar('\n');
+    for (const finding *f = k->findings; f < k->findings + k->finding_count; f++) {
+        if (!f->waiver)
+            continue;
+        TEXT rule = rule_name(f->shrunk.c.op, f->shrunk.verdict.outcome);
+        printf("waived: %s: ", rule);
+        bk_write_json_string(stdout, f->waiver->reason);
+        putchar('\n');
+    }
+    print_unused_waivers(unused);
+    json_decref(unused);
+}
+
 static void print_for_people(const campaign *k) {
+    const int count = count_findings(k);
     print_targets(k);
     for (const finding *f = k->findings; f < k->findings + k->finding_count; f++) {
+        if (f->waiver)
+            continue;
         TEXT title = headline(&f->shrunk.c, &f->shrunk.verdict);
-        printf("\n%s%s\n", title, f->repeats ? "" : ", but not every time");
+        TEXT rule = rule_name(f->shrunk.c.op, f->shrunk.verdict.outcome);
+        printf("\n%s%s [%s]\n", title, f->repeats ? "" : ", but not every time", rule);
         bk_write_call(stdout, &f->shrunk.c);
         printf("  %s/report.txt\n", f->folder);
     }
+    print_waivers(k);
     if (k->mended_count)
         printf("\n%d earlier finding%s in %s/findings no longer fail%s.\n", k->mended_count,
                plural(k->mended_count), k->o->out, k->mended_count == 1 ? "s" : "");
     printf("\n%s: ", k->prober.name);
-    if (k->finding_count)
-        printf("%d finding%s", k->finding_count, plural(k->finding_count));
+    if (count)
+        printf("%d finding%s", count, plural(count));
     else
         fputs(shortfall(k) ? "incomplete" : "clean", stdout);
     if (shortfall(k))
         printf(" (%s)", shortfall(k));
+    if (count < k->finding_count)
+        printf(", %d waived", k->finding_count - count);
     printf(", %" PRIu64 " cases in %.1f s", count_cases(k), now() - k->start);
     if (k->o->engine == ENGINE_NONE)
         printf(" with seed %" PRIu64 "\n", k->o->seed);
@@ -113,7 +155,7 @@ int print_summary(const campaign *k) {
         print_json(json_summary(k, true));
     else
         print_for_people(k);
-    if (k->finding_count)
+    if (count_findings(k))
         return EXIT_FINDINGS;
     if (shortfall(k))
         note("the run is incomplete: %s", shortfall(k));

@@ -8,8 +8,24 @@ typedef struct replay {
     const options *o;
     prober prober;
     int passed, skipped, unreadable;
-    json_t *failures;
+    uint64_t operations; /* BK_BIT of each that was run */
+    json_t *failures, *waived;
 } replay;
+
+static void record_failure(replay *r, const char *path, const bk_case *c,
+                           const bk_verdict *verdict) {
+    const waiver *w = match_waiver(r->o->waivers, r->prober.name, c, verdict, NULL);
+    json_t *failure = json_failure(c, verdict);
+    json_object_set_new(failure, "path", json_text(path));
+    if (w)
+        json_object_set_new(failure, "reason", json_text(w->reason));
+    json_array_append_new(w ? r->waived : r->failures, failure);
+    if (!r->o->json && !w) {
+        printf("%s: ", path);
+        bk_write_failure(stdout, c, verdict, NULL);
+        putchar('\n');
+    }
+}
 
 static void replay_case(replay *r, const char *path, const bk_case *c) {
     const char *excuse = bk_case_excuse(c, &r->prober.abilities);
@@ -22,16 +38,10 @@ static void replay_case(replay *r, const char *path, const bk_case *c) {
     } else if (!verdict.outcome) {
         r->passed++;
     } else {
-        json_t *failure = json_failure(c, &verdict);
-        json_object_set_new(failure, "path", json_text(path));
-        json_array_append_new(r->failures, failure);
+        record_failure(r, path, c, &verdict);
         freshen(&r->prober);
-        if (!r->o->json) {
-            printf("%s: ", path);
-            bk_write_failure(stdout, c, &verdict, NULL);
-            putchar('\n');
-        }
     }
+    r->operations |= excuse ? 0 : BK_BIT(c->op);
 }
 
 static void replay_file(replay *r, const char *path) {
@@ -52,27 +62,37 @@ static int run_replay(const options *o) {
         list_inputs(&files, o->operands[i]);
     if (files.count == 0)
         die("no case was run: %s holds none", o->operands[0]);
-    replay r = {.o = o, .failures = json_array()};
+    replay r = {.o = o, .failures = json_array(), .waived = json_array()};
     open_prober(&r.prober, o);
     for (size_t i = 0; i < files.count; i++)
         replay_file(&r, files.items[i]);
 
-    const int failed = (int)json_array_size(r.failures), ran = r.passed + failed;
+    const int failed = (int)json_array_size(r.failures), waived = (int)json_array_size(r.waived);
+    const int ran = r.passed + failed + waived;
+    json_t *unused = unused_waivers(o->waivers, r.prober.name, r.operations);
     const int status = r.unreadable || ran == 0 ? EXIT_TROUBLE
                        : failed                 ? EXIT_FINDINGS
                                                 : EXIT_CLEAN;
     static const char *const results[] = {"clean", "findings", "incomplete"};
-    if (o->json)
-        print_json(json_pack("{ss ss ss si si si sO}", "command", o->command, "adapter",
+    if (o->json) {
+        print_json(json_pack("{ss ss ss si si si sO sO sO}", "command", o->command, "adapter",
                              r.prober.name, "result", results[status], "cases", ran, "skipped",
-                             r.skipped, "unreadable", r.unreadable, "findings", r.failures));
-    else if (ran > 0)
-        printf("%d passed, %d failed, %d skipped\n", r.passed, failed, r.skipped);
+                             r.skipped, "unreadable", r.unreadable, "findings", r.failures,
+                             "waived", r.waived, "unused_waivers", unused));
+    } else if (ran > 0) {
+        print_unused_waivers(unused);
+        printf("%d passed, %d failed, %d skipped", r.passed, failed, r.skipped);
+        if (waived)
+            printf(", %d waived", waived);
+        putchar('\n');
+    }
     if (r.unreadable && files.count > 1)
         note("%d of the files could not be used", r.unreadable);
     else if (!r.unreadable && ran == 0)
         note("no case was run");
     json_decref(r.failures);
+    json_decref(r.waived);
+    json_decref(unused);
     close_prober(&r.prober);
     return status;
 }
@@ -81,7 +101,7 @@ const subcommand replay_command = {
     .name = "replay",
     .operands = "FILE...",
     .summary = "Run cases, raw inputs or folders of them",
-    .accepts = WITH_RESULTS,
+    .accepts = WITH_RESULTS | WITH(WAIVERS),
     .least_operands = 1,
     .most_operands = INT_MAX,
     .run = run_replay,

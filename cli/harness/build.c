@@ -1,6 +1,7 @@
 /* Only the implementation and the entry points are compiled here, with sanitizers and coverage. The
  * kit is linked in ready-made, so it runs at full speed and its branches guide no engine. */
 #include "harness/harness.h"
+#include "harness/interpreter.h"
 #include "harness/toolchain.h"
 
 #include <elf.h>
@@ -30,12 +31,19 @@ static bool is_elf(const char *path) {
     return whole && memcmp(magic, ELFMAG, SELFMAG) == 0;
 }
 
-static program identify_adapter(const char *name) {
+static program identify_adapter(const char *name, const char *python) {
     program p = {0};
+    if (name && strcmp(name, "cpython") == 0) {
+        p.adapter = installed(PLACE_DATA, "adapters/cpython/adapter.c");
+        p.python = describe_interpreter(python ? python : "python3", &p.cflags, &p.ldflags);
+        return p;
+    }
+    if (python)
+        die("--python goes with --adapter cpython");
     if (!name || strcmp(name, "library") == 0)
         return p;
     if (!exists(name) || is_folder(name))
-        die("the adapter %s is no file, and not the built-in name `library`", name);
+        die("the adapter %s is no file, and not a built-in name (`library` or `cpython`)", name);
     p.adapter = absolute_path(name);
     p.is_shared = is_elf(name);
     const char *extension = strrchr(base_name(name), '.');
@@ -88,6 +96,8 @@ static list compile_command(const recipe *r, size_t source) {
         add_installed(&command, "-I", PLACE_DATA, "src");
         list_add(&command, "-DBC_TUNABLE");
     }
+    if (is_adapter)
+        list_add_all(&command, &r->p->cflags);
     if (!is_entry)
         list_add_words(&command, r->o->cflags);
     list_add(&command, "-x%s", cxx ? "c++" : "c");
@@ -101,6 +111,7 @@ static list link_command(const recipe *r, const list *objects) {
     if (r->o->engine != ENGINE_NONE)
         list_add(&command, "-fsanitize=fuzzer");
     list_add_all(&command, objects);
+    list_add_all(&command, &r->p->ldflags);
     list_add_words(&command, r->o->ldflags);
     add_installed(&command, "", PLACE_LIBRARY, "bufcheck/libbufcheck-kit.a");
     /* An adapter may lean on the library for what it does not test. */
@@ -182,7 +193,7 @@ static void forget_old_builds(const char *cache) {
 }
 
 program build_program(const options *o) {
-    program p = identify_adapter(o->adapter);
+    program p = identify_adapter(o->adapter, o->python);
     TEXT failure = text("the adapter %s does not compile", p.adapter ? o->adapter : "library");
     recipe r = {.o = o, .p = &p, .failure = failure};
     list_sources(&r);
@@ -206,4 +217,7 @@ program build_program(const options *o) {
 void free_program(program *p) {
     free(p->path);
     free(p->adapter);
+    free(p->python);
+    list_free(&p->cflags);
+    list_free(&p->ldflags);
 }

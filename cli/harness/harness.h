@@ -12,6 +12,8 @@ typedef struct program {
     char *adapter;  /* its absolute path, or NULL for the library */
     bool is_shared; /* the adapter is a shared object, perhaps without sanitizers */
     bool is_cxx;
+    char *python;         /* the interpreter that the cpython adapter embeds, or NULL */
+    list cflags, ldflags; /* that embed it */
 } program;
 
 /* Builds the adapter into a worker for o->engine, or finds it in the cache. */
