@@ -1,6 +1,7 @@
 #include "check/transfer.h"
 
 #include "report/describe.h"
+#include "scene/arena.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -24,7 +25,8 @@ const char *bk_transfer_orders(const bk_scene *scene) {
     return scene->bytes.name ? oracle_copy_orders(shaped_view(scene), scene->c->order) : "C";
 }
 
-void bk_expect_transfer(bk_transfer *transfer, const bk_scene *scene, char order) {
+static void carry_out(bk_transfer *transfer, const bk_scene *scene, char order,
+                      unsigned char *items) {
     const oracle_view *shaped = shaped_view(scene);
     *transfer = (bk_transfer){.order = order, .shaped = shaped, .count = oracle_item_count(shaped)};
     oracle_view list = {.len = shaped->len,
@@ -35,9 +37,16 @@ void bk_expect_transfer(bk_transfer *transfer, const bk_scene *scene, char order
         list.buf = scene->bytes.model.buf;
     transfer->from = scene->src.name ? scene->src.model : list;
     transfer->to = scene->dst.name ? scene->dst.model : list;
-    transfer->items = bk_reallocate(NULL, (size_t)shaped->len, 1);
-    oracle_gather(&scene->expected, &transfer->from, order, transfer->items);
-    oracle_scatter(&scene->expected, &transfer->to, order, transfer->items);
+    transfer->items = items;
+
+    /* A list is in order already, so the oracle moves it as one item. */
+    const oracle_view whole = {.buf = list.buf, .len = list.len, .itemsize = list.len};
+    oracle_gather(&scene->expected, scene->src.name ? &transfer->from : &whole, order, items);
+    oracle_scatter(&scene->expected, scene->dst.name ? &transfer->to : &whole, order, items);
+}
+
+void bk_expect_transfer(bk_transfer *transfer, const bk_scene *scene, char order) {
+    carry_out(transfer, scene, order, bk_reallocate(NULL, (size_t)shaped_view(scene)->len, 1));
 }
 
 /* Margins are left out: they are still fenced, and no item lies there. */
@@ -78,14 +87,14 @@ static void compare_items(const bk_scene *scene, const bk_transfer *transfer, bk
 
 static void judge_in_order(const bk_scene *scene, char order, bk_verdict *verdict) {
     bk_transfer transfer;
-    bk_expect_transfer(&transfer, scene, order);
+    carry_out(&transfer, scene, order, bk_take_scratch((size_t)shaped_view(scene)->len, 1));
     if (!blocks_agree(scene)) {
         oracle_accept_winners(&scene->expected, &scene->actual, &transfer.to, order,
                               transfer.items);
         if (!blocks_agree(scene))
             compare_items(scene, &transfer, verdict);
     }
-    free(transfer.items);
+    bk_return_scratch(transfer.items);
 }
 
 void bk_judge_transfer(const bk_scene *scene, int status, bk_verdict *verdict) {

@@ -20,6 +20,9 @@ void bk_draw_shape(bk_source *source, bk_view *view, unsigned wishes);
 /* Sets the strides of a view that has its shape and suboffsets. */
 void bk_draw_strides(bk_source *source, bk_view *view, unsigned wishes);
 
+/* Sets the strides, suboffsets and misalignment of a view that has its shape. */
+void bk_draw_layout(bk_source *source, const bk_case *c, bk_view *view, unsigned wishes);
+
 /* A format of any size, and one of the given size on every machine. */
 void bk_draw_format(bk_source *source, char *format);
 void bk_draw_format_of_size(bk_source *source, char *format, int64_t size);

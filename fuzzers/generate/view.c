@@ -58,7 +58,7 @@ static void make_direct(bk_view *view) {
     view->rows = BK_ROWS_APART;
 }
 
-static void draw_layout(bk_source *source, const bk_case *c, bk_view *view, unsigned wishes) {
+void bk_draw_layout(bk_source *source, const bk_case *c, bk_view *view, unsigned wishes) {
     make_direct(view);
     view->has_strides = false;
     view->misalign = draw_misalignment(source, view);
@@ -108,12 +108,12 @@ static void draw_flatness(bk_source *source, bk_case *c, bk_view *first) {
 void bk_draw_views(bk_source *source, bk_case *c, unsigned wishes) {
     bk_view *first = bk_uses(c, BK_USES_SRC) ? &c->src : &c->dst;
     bk_draw_shape(source, first, wishes);
-    draw_layout(source, c, first, wishes);
+    bk_draw_layout(source, c, first, wishes);
     draw_view_format(source, first);
     if (first == &c->src && bk_uses(c, BK_USES_DST)) {
         c->dst = c->src;
         if (!bk_one_in(source, 6))
-            draw_layout(source, c, &c->dst, wishes);
+            bk_draw_layout(source, c, &c->dst, wishes);
         if (bk_one_in(source, 8))
             draw_view_format(source, &c->dst);
     }

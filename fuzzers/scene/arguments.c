@@ -1,6 +1,7 @@
 #include "scene/scene.h"
 
-#include <stdlib.h>
+#include "scene/arena.h"
+
 #include <string.h>
 
 /* An allocator may round 0 bytes up to 1, so an empty argument is the end of a larger one. */
@@ -8,27 +9,25 @@ static size_t lead_of(size_t size) {
     return size ? 0 : BK_ALIGNMENT;
 }
 
-static bk_pin *add_pin(bk_scene *scene, size_t size, size_t alignment) {
+static bk_pin *add_pin(bk_scene *scene, size_t size) {
     if (scene->pin_count == BK_MAX_PINS)
         bk_internal_error("too many arguments");
     bk_pin *pin = &scene->pins[scene->pin_count++];
-    void *memory;
-    if (posix_memalign(&memory, alignment, lead_of(size) + size) != 0)
-        bk_internal_error("out of memory");
-    *pin = (bk_pin){.memory = (char *)memory + lead_of(size), .size = size};
+    char *memory = bk_take_guarded(lead_of(size) + size);
+    *pin = (bk_pin){.memory = memory + lead_of(size), .size = size};
     return pin;
 }
 
 void *bk_output(bk_scene *scene, size_t size) {
-    return memset(add_pin(scene, size, BK_ALIGNMENT)->memory, BK_UNSET_BYTE, size);
+    return memset(add_pin(scene, size)->memory, BK_UNSET_BYTE, size);
 }
 
 const void *bk_pin_bytes(bk_scene *scene, const char *owner, const char *name, const void *bytes,
                          size_t size) {
-    bk_pin *pin = add_pin(scene, size, sizeof(void *));
+    bk_pin *pin = add_pin(scene, size);
     pin->owner = owner;
     pin->name = name;
-    pin->original = memcpy(bk_reallocate(NULL, size, 1), bytes, size);
+    pin->original = memcpy(bk_take_scratch(size, 1), bytes, size);
     return memcpy(pin->memory, bytes, size);
 }
 
@@ -68,8 +67,8 @@ void bk_pin_view(bk_scene *scene, bk_side *side) {
 void bk_release_pins(bk_scene *scene) {
     for (int i = 0; i < scene->pin_count; i++) {
         const bk_pin *pin = &scene->pins[i];
-        free((char *)pin->memory - lead_of(pin->size));
-        free((void *)pin->original);
+        bk_return_guarded((char *)pin->memory - lead_of(pin->size), lead_of(pin->size) + pin->size);
+        bk_return_scratch((void *)pin->original);
     }
     scene->pin_count = 0;
 }

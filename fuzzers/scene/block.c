@@ -1,16 +1,11 @@
 #include "scene/block.h"
 
+#include "scene/arena.h"
+
 #include <errno.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
-
-/* Weak, because the kit itself is built without sanitizers and may be linked with or without. */
-// NOLINTBEGIN(bugprone-reserved-identifier)
-__attribute__((weak)) void __asan_poison_memory_region(const volatile void *start, size_t size);
-__attribute__((weak)) void __asan_unpoison_memory_region(const volatile void *start, size_t size);
-// NOLINTEND(bugprone-reserved-identifier)
 
 static bool margins_wanted;
 
@@ -20,6 +15,10 @@ void bk_watch_margins(bool watch) {
 
 static int64_t page_size(void) {
     return sysconf(_SC_PAGESIZE);
+}
+
+static size_t whole_size(const bk_block *block) {
+    return (size_t)(block->lead + block->size + block->tail);
 }
 
 /* Gaps may be read and must not be written, so the unbacked ones are read-only. The page on each
@@ -40,24 +39,20 @@ void bk_block_open(bk_block *block, int64_t misalign) {
         open_sparse(block, misalign);
         return;
     }
-    const bool margins = margins_wanted || !__asan_poison_memory_region;
+    const bool margins = margins_wanted || !bk_can_poison();
     /* An allocator may round 0 bytes up to 1, so an empty block is the end of a larger one. */
     block->lead = misalign + (margins || block->size == 0 ? BK_ALIGNMENT : 0);
     block->tail = margins ? BK_ALIGNMENT : 0;
-    void *memory;
-    if (posix_memalign(&memory, BK_ALIGNMENT, (size_t)(block->lead + block->size + block->tail)))
-        bk_internal_error("out of memory");
-    block->base = (unsigned char *)memory + block->lead;
+    block->base = (unsigned char *)bk_take_guarded(whole_size(block)) + block->lead;
 }
 
 void bk_block_close(bk_block *block) {
     if (!block->sparse) {
-        free(block->base - block->lead);
+        bk_return_guarded(block->base - block->lead, whole_size(block));
         return;
     }
     const int64_t page = page_size();
-    munmap(block->base - block->lead - page,
-           (size_t)(block->lead + block->size + block->tail + 2 * page));
+    munmap(block->base - block->lead - page, whole_size(block) + 2 * (size_t)page);
 }
 
 void bk_block_page_bounds(const bk_block *block, int64_t *start, int64_t *end) {
@@ -86,12 +81,6 @@ void bk_block_fill(const bk_block *block, int64_t start, int64_t end) {
 }
 
 void bk_block_fence(const bk_block *block, bool closed) {
-    if (!__asan_poison_memory_region)
-        return;
-    void (*mark)(const volatile void *, size_t) =
-        closed ? __asan_poison_memory_region : __asan_unpoison_memory_region;
-    if (block->lead)
-        mark(block->base - block->lead, (size_t)block->lead);
-    if (block->tail)
-        mark(block->base + block->size, (size_t)block->tail);
+    bk_poison(block->base - block->lead, (size_t)block->lead, closed);
+    bk_poison(block->base + block->size, (size_t)block->tail, closed);
 }

@@ -1,5 +1,7 @@
 #include "scene/scene.h"
 
+#include "scene/arena.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -20,19 +22,9 @@ oracle_address bk_row_address(const bk_side *side, int level, int64_t row) {
     return at;
 }
 
-/* Arrays grow to each power of two. */
-static void *with_room(void *array, size_t count, size_t size) {
-    enum { FIRST_CAPACITY = 8 };
-    if (count == 0)
-        return bk_reallocate(array, FIRST_CAPACITY, size);
-    return count < FIRST_CAPACITY || count & (count - 1) ? array
-                                                         : bk_reallocate(array, 2 * count, size);
-}
-
 static void add_span(bk_scene *scene, int64_t block, int64_t start, int64_t end) {
     oracle_memory *memory = &scene->actual;
     bk_block_fill(&scene->blocks[block], start, end);
-    memory->spans = with_room(memory->spans, memory->span_count, sizeof *memory->spans);
     memory->spans[memory->span_count++] =
         (oracle_span){{block, start}, end - start, scene->blocks[block].base + start};
 }
@@ -46,7 +38,7 @@ static int compare_offsets(const void *a, const void *b) {
  * `ignored`. With `rising` each stride counts as positive. */
 static int64_t *list_offsets(const bk_geometry *geometry, const bk_level *level, int64_t from,
                              int64_t ignored, bool rising, int64_t total) {
-    int64_t *offsets = bk_reallocate(NULL, (size_t)total, sizeof *offsets), count = 1;
+    int64_t *offsets = bk_take_scratch((size_t)total, sizeof *offsets), count = 1;
     offsets[0] = from;
     for (int dim = level->end_dim - 1; dim >= level->first_dim; dim--) {
         const int64_t stride = geometry->strides[dim];
@@ -78,12 +70,11 @@ static void back_clusters(bk_scene *scene, int64_t index, const bk_geometry *geo
         bk_block_back(block, start, end);
         add_span(scene, index, start, end);
     }
-    free(starts);
+    bk_return_scratch(starts);
 }
 
 static void add_block(bk_scene *scene, bk_block block, int64_t misalign) {
     const int64_t index = scene->block_count++;
-    scene->blocks = with_room(scene->blocks, (size_t)index, sizeof block);
     bk_block_open(&block, misalign);
     scene->blocks[index] = block;
     const bk_geometry *geometry = &block.owner->geometry;
@@ -155,7 +146,8 @@ static void link_level(bk_scene *scene, const bk_side *side, int index) {
         return;
     int64_t *slots =
         list_offsets(&side->geometry, level, level->origin, -1, false, level->elements);
-    ranked_link *links = bk_reallocate(NULL, (size_t)count, sizeof *links);
+    ranked_link *links = bk_take_scratch((size_t)count, sizeof *links);
+    bool is_sorted = true;
     for (int64_t rank = 0; rank < count; rank++) {
         oracle_link link = {bk_row_address(side, index, rank / level->elements),
                             bk_row_address(side, index + 1, rank % next->rows)};
@@ -164,17 +156,17 @@ static void link_level(bk_scene *scene, const bk_side *side, int index) {
         const void *pointer = bk_real_address(scene, link.target);
         memcpy(bk_real_address(scene, link.slot), &pointer, sizeof pointer);
         links[rank] = (ranked_link){link, rank};
+        is_sorted &= rank == 0 || compare_links(&links[rank - 1], &links[rank]) < 0;
     }
-    qsort(links, (size_t)count, sizeof *links, compare_links);
+    if (!is_sorted)
+        qsort(links, (size_t)count, sizeof *links, compare_links);
     oracle_memory *memory = &scene->actual;
-    memory->links =
-        bk_reallocate(memory->links, memory->link_count + (size_t)count, sizeof *memory->links);
     for (int64_t i = 0; i < count; i++) {
         if (i + 1 == count || oracle_compare_addresses(links[i].link.slot, links[i + 1].link.slot))
             memory->links[memory->link_count++] = links[i].link;
     }
-    free(links);
-    free(slots);
+    bk_return_scratch(links);
+    bk_return_scratch(slots);
 }
 
 static void lay_out(bk_scene *scene, bk_side *side) {
@@ -214,13 +206,30 @@ static void describe_bytes(bk_scene *scene) {
     describe_side(scene, &scene->bytes, BK_USES_BYTES, is_written ? "out" : "in", spec, is_written);
 }
 
+static void make_room(bk_scene *scene) {
+    const bk_side *const sides[] = {&scene->src, &scene->dst, &scene->bytes};
+    int64_t blocks = 0, spans = 0, links = 0;
+    for (size_t i = 0; i < BK_COUNT(sides); i++) {
+        const bk_geometry *geometry = &sides[i]->geometry;
+        for (int k = 0; sides[i]->name && k < geometry->level_count; k++) {
+            const bk_level *level = &geometry->levels[k];
+            blocks += bk_max(level->rows, 1);
+            spans += bk_max(level->rows, 1) * (level->sparse ? level->clusters : 1);
+            links += level->is_table ? level->rows * level->elements : 0;
+        }
+    }
+    scene->blocks = bk_take_scratch((size_t)blocks, sizeof *scene->blocks);
+    scene->actual = (oracle_memory){.spans = bk_take_scratch((size_t)spans, sizeof(oracle_span)),
+                                    .links = bk_take_scratch((size_t)links, sizeof(oracle_link))};
+}
+
 static void copy_for_oracle(bk_scene *scene) {
     const oracle_memory *actual = &scene->actual;
     size_t size = actual->span_count * sizeof *actual->spans;
     for (size_t i = 0; i < actual->span_count; i++)
         size += (size_t)actual->spans[i].size;
     scene->expected = *actual;
-    scene->expected.spans = bk_reallocate(NULL, size, 1);
+    scene->expected.spans = bk_take_scratch(size, 1);
     unsigned char *bytes = (unsigned char *)(scene->expected.spans + actual->span_count);
     for (size_t i = 0; i < actual->span_count; i++) {
         oracle_span span = actual->spans[i];
@@ -231,15 +240,14 @@ static void copy_for_oracle(bk_scene *scene) {
 }
 
 bk_scene *bk_scene_open(const bk_case *c) {
-    bk_scene *scene = bk_reallocate(NULL, 1, sizeof *scene);
+    bk_scene *scene = bk_take_scratch(1, sizeof *scene);
     scene->c = c;
     scene->flaw = bk_case_flaw(c);
-    scene->blocks = NULL;
     scene->block_count = scene->pin_count = 0;
-    scene->actual = (oracle_memory){0};
     describe_side(scene, &scene->src, BK_USES_SRC, "src", &c->src, false);
     describe_side(scene, &scene->dst, BK_USES_DST, "dst", &c->dst, true);
     describe_bytes(scene);
+    make_room(scene);
     lay_out(scene, &scene->src);
     lay_out(scene, &scene->dst);
     lay_out(scene, &scene->bytes);
@@ -256,9 +264,9 @@ void bk_scene_close(bk_scene *scene) {
     for (int64_t i = 0; i < scene->block_count; i++)
         bk_block_close(&scene->blocks[i]);
     bk_release_pins(scene);
-    free(scene->blocks);
-    free(scene->actual.spans);
-    free(scene->actual.links);
-    free(scene->expected.spans);
-    free(scene);
+    bk_return_scratch(scene->blocks);
+    bk_return_scratch(scene->actual.spans);
+    bk_return_scratch(scene->actual.links);
+    bk_return_scratch(scene->expected.spans);
+    bk_return_scratch(scene);
 }

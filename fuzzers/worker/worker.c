@@ -1,6 +1,7 @@
 #include "worker/worker.h"
 
 #include "check/run.h"
+#include "scene/arena.h"
 
 #include <signal.h>
 #include <stdlib.h>
@@ -45,6 +46,9 @@ static bool is_muted(const bk_case *c, bk_outcome outcome) {
 static _Noreturn void fail(const bk_case *c) {
     if (!standalone)
         _exit(EXIT_FAILURE);
+    /* ClusterFuzz tells crashes apart by this line; their top frames are all the same. */
+    fprintf(stderr, "\nASSERTION FAILED: %s %s\n", bk_operations[c->op]->name,
+            bk_outcome_names[board->verdict.outcome]);
     fputs("\nbufcheck: ", stderr);
     bk_write_failure(stderr, c, &board->verdict, NULL);
     fputs("\nAs a case, for `bufcheck minimize`\n", stderr);
@@ -123,6 +127,7 @@ void bk_worker_start(const char *target_name) {
     bk_watch_margins(board->uninstrumented);
     if (board->mode == BK_SERVE)
         bk_serve(board, socket_fd);
+    bk_use_arenas();
     if (board->mode == BK_SAMPLE)
         sample();
 }

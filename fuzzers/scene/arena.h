@@ -1,0 +1,24 @@
+/* Memory for the length of one case. Under AddressSanitizer, malloc and its page faults cost more
+ * than a small case does, so a worker that runs many takes its memory from arenas instead. */
+#ifndef BK_ARENA_H
+#define BK_ARENA_H
+
+#include "support/support.h"
+
+/* Until this is called, and wherever AddressSanitizer is not there, all memory comes from malloc.
+ * Reports on that are clearer, and emitted tests use it. */
+void bk_use_arenas(void);
+
+/* Exactly `size` bytes on a 64-byte boundary, for the implementation to see. */
+void *bk_take_guarded(size_t size);
+void bk_return_guarded(void *memory, size_t size);
+
+/* For the kit alone. bk_return_scratch takes NULL. */
+void *bk_take_scratch(size_t count, size_t size);
+void bk_return_scratch(void *memory);
+
+/* Tells AddressSanitizer, if it is there, whether these bytes are off limits. */
+bool bk_can_poison(void);
+void bk_poison(const void *start, size_t size, bool poisoned);
+
+#endif
