@@ -1,5 +1,5 @@
+#include "copy/job.h"
 #include "copy/overlap.h"
-#include "copy/plan.h"
 
 #include <stdlib.h>
 
@@ -8,31 +8,36 @@ enum { STACK_STAGING_BYTES = 256 };
 typedef struct transfer {
     const bci_layout *dst, *src;
     int outer; /* dimensions to walk before both sides are direct */
-    bci_plan plan;
+    bci_job job;
 } transfer;
 
-static void transfer_prepare(transfer *job, const bci_layout *dst, const bci_layout *src) {
-    job->dst = dst;
-    job->src = src;
-    job->outer = dst->outer > src->outer ? dst->outer : src->outer;
-    bci_plan_make(&job->plan, dst, src, job->outer);
+static void transfer_prepare(transfer *t, const bci_layout *dst, const bci_layout *src) {
+    t->dst = dst;
+    t->src = src;
+    t->outer = dst->outer > src->outer ? dst->outer : src->outer;
+    bci_plan_make(&t->job.plan, dst, src, t->outer);
 }
 
-static void transfer_rows(const transfer *job, int dim, char *dst, char *src) {
-    if (dim == job->outer) {
-        bci_plan_run(&job->plan, dst, src);
+static void transfer_rows(const transfer *t, int dim, char *dst, char *src) {
+    if (dim == t->outer) {
+        bci_job_run(&t->job, dst, src);
         return;
     }
-    for (ptrdiff_t i = 0; i < job->dst->shape[dim]; i++) {
-        transfer_rows(job, dim + 1, bci_step(dst, i, job->dst->strides, job->dst->suboffsets, dim),
-                      bci_step(src, i, job->src->strides, job->src->suboffsets, dim));
+    for (ptrdiff_t i = 0; i < t->dst->shape[dim]; i++) {
+        transfer_rows(t, dim + 1, bci_step(dst, i, t->dst->strides, t->dst->suboffsets, dim),
+                      bci_step(src, i, t->src->strides, t->src->suboffsets, dim));
     }
+}
+
+static void transfer_run(transfer *t) {
+    bci_job_choose(&t->job, t->dst->len);
+    transfer_rows(t, 0, t->dst->buf, t->src->buf);
 }
 
 static void copy_disjoint(const bci_layout *dst, const bci_layout *src) {
-    transfer job;
-    transfer_prepare(&job, dst, src);
-    transfer_rows(&job, 0, dst->buf, src->buf);
+    transfer t;
+    transfer_prepare(&t, dst, src);
+    transfer_run(&t);
 }
 
 static int copy_staged(const bci_layout *dst, const bci_layout *src) {
@@ -50,16 +55,16 @@ static int copy_staged(const bci_layout *dst, const bci_layout *src) {
 }
 
 static int copy_layouts(const bci_layout *dst, const bci_layout *src) {
-    transfer job;
-    transfer_prepare(&job, dst, src);
-    if (job.outer == 0 && job.plan.rank == 0) {
-        memmove(dst->buf + job.plan.dst_offset, src->buf + job.plan.src_offset,
-                (size_t)job.plan.unit);
+    transfer t;
+    transfer_prepare(&t, dst, src);
+    const bci_plan *plan = &t.job.plan;
+    if (t.outer == 0 && plan->rank == 0) {
+        memmove(dst->buf + plan->dst_offset, src->buf + plan->src_offset, (size_t)plan->unit);
         return BC_OK;
     }
     if (bci_may_overlap(dst, src))
         return copy_staged(dst, src);
-    transfer_rows(&job, 0, dst->buf, src->buf);
+    transfer_run(&t);
     return BC_OK;
 }
 

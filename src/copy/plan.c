@@ -30,6 +30,13 @@ static void merge_axes(bci_plan *plan) {
     plan->rank = kept;
 }
 
+void bci_plan_reverse(bci_plan *plan, bci_axis *axis) {
+    plan->dst_offset += (axis->extent - 1) * axis->dst_stride;
+    plan->src_offset += (axis->extent - 1) * axis->src_stride;
+    axis->dst_stride = -axis->dst_stride;
+    axis->src_stride = -axis->src_stride;
+}
+
 void bci_plan_make(bci_plan *plan, const bci_layout *dst, const bci_layout *src, int first) {
     plan->unit = dst->itemsize;
     plan->dst_offset = plan->src_offset = 0;
@@ -39,12 +46,8 @@ void bci_plan_make(bci_plan *plan, const bci_layout *dst, const bci_layout *src,
         /* Items that share one destination need only one writer. */
         if (axis.extent == 1 || axis.dst_stride == 0)
             continue;
-        if (axis.dst_stride < 0) {
-            plan->dst_offset += (axis.extent - 1) * axis.dst_stride;
-            plan->src_offset += (axis.extent - 1) * axis.src_stride;
-            axis.dst_stride = -axis.dst_stride;
-            axis.src_stride = -axis.src_stride;
-        }
+        if (axis.dst_stride < 0)
+            bci_plan_reverse(plan, &axis);
         insert_sorted(plan, axis);
     }
     merge_axes(plan);

@@ -21,7 +21,19 @@ typedef struct bci_plan {
  * there. */
 void bci_plan_make(bci_plan *plan, const bci_layout *dst, const bci_layout *src, int first);
 
-/* Copies one row. The sides do not overlap. */
-void bci_plan_run(const bci_plan *plan, char *dst, const char *src);
+/* Makes the loop along `axis` start from its other end. */
+void bci_plan_reverse(bci_plan *plan, bci_axis *axis);
+
+static inline ptrdiff_t bci_abs(ptrdiff_t value) {
+    return value < 0 ? -value : value;
+}
+
+static inline ptrdiff_t bci_min(ptrdiff_t a, ptrdiff_t b) {
+    return a < b ? a : b;
+}
+
+static inline ptrdiff_t bci_max(ptrdiff_t a, ptrdiff_t b) {
+    return a > b ? a : b;
+}
 
 #endif

@@ -1,0 +1,111 @@
+/* A kernel copies the two innermost axes of a job. It writes no gap, and reads neither outside the
+ * source's extent nor in a gap of 64 bytes or more. It may write an item twice: a last vector that
+ * would overhang is moved back instead. */
+#ifndef BC_KERNEL_H
+#define BC_KERNEL_H
+
+#include "copy/plan.h"
+
+#include <stdint.h>
+
+#if defined(__has_feature)
+#define BCI_HAS_FEATURE(feature) __has_feature(feature)
+#else
+#define BCI_HAS_FEATURE(feature) 0
+#endif
+
+/* MSan cannot follow a byte through a shuffle, so it would blame items for the gaps beside them. */
+#if defined(__GNUC__) && !defined(BC_PORTABLE) && !BCI_HAS_FEATURE(memory_sanitizer)
+#if defined(__x86_64__)
+#define BCI_X86
+#elif defined(__aarch64__) && defined(__ARM_NEON) && !defined(__ARM_BIG_ENDIAN)
+#define BCI_NEON
+#endif
+#endif
+
+#if defined(__GNUC__)
+#define BCI_INLINE static inline __attribute__((always_inline))
+#else
+#define BCI_INLINE static inline
+#endif
+
+/* Unrolling keeps arrays of vectors in registers. Under ASan it would only slow the compiler. */
+#if !defined(__GNUC__) || defined(__SANITIZE_ADDRESS__) || BCI_HAS_FEATURE(address_sanitizer)
+#define BCI_UNROLL
+#define BCI_UNROLL_BY_4
+#elif defined(__clang__)
+#define BCI_UNROLL _Pragma("unroll")
+#define BCI_UNROLL_BY_4 _Pragma("unroll 4")
+#else
+#define BCI_UNROLL _Pragma("GCC unroll 16")
+#define BCI_UNROLL_BY_4 _Pragma("GCC unroll 4")
+#endif
+
+enum {
+    BCI_LANE = 16,       /* bytes that one shuffle can rearrange */
+    BCI_CACHE_LINE = 64, /* also the shortest gap that is never read */
+    BCI_NO_BYTE = 0x80,  /* in a shuffle's mask, gives zero */
+    BCI_MAX_CHANNELS = 4
+};
+
+typedef enum bci_kernel_id {
+    BCI_MOVE_1, /* units of this many bytes */
+    BCI_MOVE_2,
+    BCI_MOVE_4,
+    BCI_MOVE_8,
+    BCI_MOVE_16,
+    BCI_MOVE_UNDER_4,
+    BCI_MOVE_UNDER_8,
+    BCI_MOVE_UNDER_16,
+    BCI_MOVE_UNDER_32,
+    BCI_MOVE_MEDIUM,
+    BCI_MOVE_LONG,
+    BCI_TRANSPOSE_1, /* units of this many bytes */
+    BCI_TRANSPOSE_2,
+    BCI_TRANSPOSE_4,
+    BCI_TRANSPOSE_8,
+    BCI_WEAVE_2, /* this many channels */
+    BCI_WEAVE_3,
+    BCI_WEAVE_4,
+    BCI_SHUFFLE_1, /* this many loads for each store */
+    BCI_SHUFFLE_2,
+    BCI_SHUFFLE_3,
+    BCI_SHUFFLE_4,
+    BCI_SHUFFLE_MANY,
+    BCI_SCATTER_1,
+    BCI_SCATTER_MANY,
+    BCI_FILL,
+    BCI_STREAM,
+    BCI_KERNEL_COUNT
+} bci_kernel_id;
+
+typedef struct bci_job bci_job;
+typedef void bci_kernel(const bci_job *job, const bci_axis axes[2], char *dst, const char *src);
+
+typedef struct bci_isa {
+    const char *name;
+    const struct bci_isa *narrower; /* has what this one lacks, and takes shorter axes */
+    ptrdiff_t width;                /* of a vector, in bytes */
+    bci_kernel *kernels[BCI_KERNEL_COUNT];
+} bci_isa;
+
+extern const bci_isa bci_portable, bci_ssse3, bci_avx2, bci_avx512, bci_neon;
+
+/* In stream.c, for SSSE3's table. */
+bci_kernel bci_stream;
+
+/* A hint reads nothing, so its address may lie outside the view. */
+BCI_INLINE void bci_prefetch(const char *base, ptrdiff_t offset) {
+#if defined(__GNUC__)
+    __builtin_prefetch((const void *)((uintptr_t)base + (uintptr_t)offset), 0, 2);
+#else
+    (void)base, (void)offset;
+#endif
+}
+
+/* Counts `start` from 0 by `step`, and ends exactly on `last`: 0, 4, 8, 9. */
+#define BCI_EACH_BLOCK(start, step, last)                                                          \
+    for (ptrdiff_t start##_due = 0, start = 0; start##_due < (last) + (step);                      \
+         start##_due += (step), (start) = bci_min(start##_due, last))
+
+#endif

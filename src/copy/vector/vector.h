@@ -1,0 +1,19 @@
+/* What the vector kernels share. kernels.h lists what must be defined first. */
+#ifndef BC_VECTOR_H
+#define BC_VECTOR_H
+
+#include "copy/job.h"
+
+enum {
+    WIDTH = LANES * BCI_LANE,
+    LOOKAHEAD = 2048 /* bytes: the processor's own prefetcher stops at the end of each page */
+};
+
+/* Makes a kernel of `body`, with its last argument fixed. */
+#define VECTOR_KERNEL(name, body, constant)                                                        \
+    static TARGET void name(const bci_job *job, const bci_axis axes[2], char *dst,                 \
+                            const char *src) {                                                     \
+        body(job, axes, dst, src, constant);                                                       \
+    }
+
+#endif
