@@ -18,6 +18,7 @@ typedef struct oracle_lending {
     int bytes[ORACLE_MOST_BYTES];
     oracle_window objects[ORACLE_SLOTS]; /* the first is the array */
     oracle_window views[ORACLE_SLOTS];
+    int64_t lenders[ORACLE_SLOTS]; /* the object that each view is of */
 } oracle_lending;
 
 /* The array starts as 1, 2, 3 and so on. */

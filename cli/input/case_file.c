@@ -1,6 +1,7 @@
 /* Reads a case from JSON. fuzzers/case/write.c is the other direction. */
 #include "input/fields.h"
 #include "input/input.h"
+#include "input/parameters.h"
 
 #include <ctype.h>
 #include <limits.h>
@@ -102,6 +103,14 @@ static void read_view(const fields *top, const bk_case *c, const char *key, bk_v
     view->readonly = flag_field(&f, "readonly");
 }
 
+static void read_new_shape(const fields *top, bk_case *c) {
+    static const char *const keys[] = {"format", "itemsize", "shape"};
+    allow_only(&(fields){json_object_get(top->object, "to"), "to.", top->error}, keys,
+               BK_COUNT(keys));
+    read_view(top, c, "to", &c->dst);
+    c->dst.has_strides = false;
+}
+
 static void check_keys(const fields *f, const bk_case *c) {
     static const struct {
         const char *name;
@@ -119,8 +128,13 @@ static void check_keys(const fields *f, const bk_case *c) {
                 {"misalign", BK_USES_BYTES},
                 {"overlap", BK_USES_OVERLAP},
                 {"trim", BK_USES_TRIM},
+                {"axes", BK_USES_AXES},
+                {"to", BK_USES_NEW_SHAPE},
+                {"steps", BK_USES_STEPS},
                 {"first_byte", BK_USES_CONTENTS}};
-    const char *names[BK_COUNT(keys)];
+    const char *names[BK_COUNT(keys) + BK_PARAMETER_COUNT];
+    for (size_t i = 0; i < BK_PARAMETER_COUNT; i++)
+        names[BK_COUNT(keys) + i] = bk_parameter_names[i];
     for (size_t i = 0; i < BK_COUNT(keys); i++) {
         names[i] = keys[i].name;
         /* An order does no harm where it means nothing, and hand-made cases often carry one. */
@@ -128,7 +142,7 @@ static void check_keys(const fields *f, const bk_case *c) {
             has_field(f, names[i]))
             field_error(f, "%s takes no \"%s\"", bk_operations[c->op]->name, names[i]);
     }
-    allow_only(f, names, BK_COUNT(keys));
+    allow_only(f, names, BK_COUNT(names));
 }
 
 static bk_op read_header(const fields *f) {
@@ -161,6 +175,14 @@ static void read_arguments(const fields *f, bk_case *c) {
         field_error(f, "indices needs one entry for each dimension of src");
     for (int dim = 0; indices < 0 && bk_uses(c, BK_USES_INDICES) && dim < bk_dims(&c->src); dim++)
         c->indices[dim] = bk_max(bk_extent(&c->src, dim), 1) - 1;
+
+    const int axes = numbers_field(f, "axes", c->axes, BK_MAX_DIMS), dims = bk_dims(&c->src);
+    if (axes >= 0 && axes != dims)
+        field_error(f, "axes needs one entry for each dimension of src");
+    for (int dim = 0; axes < 0 && bk_uses(c, BK_USES_AXES) && dim < dims; dim++)
+        c->axes[dim] = dims - 1 - dim;
+    read_parameters(f, bk_operations[c->op]->name, bk_operations[c->op]->parameters, c->parameters);
+    read_steps(f, c);
 
     const int64_t len = bk_main_view(c)->len;
     c->len_error = bk_wrapping_difference(number_field(f, "len", len), len);
@@ -203,6 +225,8 @@ char *parse_case(bk_case *c, const char *json, size_t size) {
         read_view(&f, c, "src", &c->src);
     if (bk_uses(c, BK_USES_DST))
         read_view(&f, c, "dst", &c->dst);
+    if (bk_uses(c, BK_USES_NEW_SHAPE))
+        read_new_shape(&f, c);
     read_arguments(&f, c);
     check_meaning(&f, c);
     json_decref(f.object);

@@ -24,8 +24,8 @@ static char *quoted(const char *word) {
     return result;
 }
 
-static int find_word(const fields *f, const char *what, const char *word, const char *const *known,
-                     size_t count) {
+int find_word(const fields *f, const char *what, const char *word, const char *const *known,
+              size_t count) {
     for (size_t i = 0; i < count; i++) {
         if (strcmp(word, known[i]) == 0)
             return (int)i;

@@ -15,6 +15,10 @@ typedef struct fields {
 
 void field_error(const fields *f, const char *format, ...) BK_PRINTF(2, 3);
 
+/* The word's index. If it is unknown, an error that calls it `what`, and 0. */
+int find_word(const fields *f, const char *what, const char *word, const char *const *known,
+              size_t count);
+
 /* Names any key that is not known, with the one it may be a misspelling of. */
 void allow_only(const fields *f, const char *const *known, size_t count);
 

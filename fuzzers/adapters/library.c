@@ -1,9 +1,110 @@
 /* The library, put under test in the same way as anyone else's code. */
 #include <bufcheck/adapter.h>
+#include <bufcheck/objects.h>
 
 #ifdef BC_TUNABLE
 #include "copy/tuning.h"
 #endif
+
+static int answer_request(bc_view *view, const bc_view *memory, int flags) {
+    return bc_answer_request(view, NULL, memory, flags);
+}
+
+static int fill_info(bc_view *view, void *buf, ptrdiff_t len, int readonly, int flags) {
+    return bc_fill_info(view, NULL, buf, len, readonly, flags);
+}
+
+/* NULL on failure, which the next call reports. */
+static bc_exporter *borrow(const bc_view *memory) {
+    bc_exporter *object = NULL;
+    bc_borrow(&object, memory);
+    return object;
+}
+
+/* Lends the result of a call, which has to outlive the base that it came from. */
+static int lend(bc_view *view, bc_exporter *base, int status, bc_exporter *const *result) {
+    bc_free(base);
+    return status < 0 ? status : bc_get_buffer(*result, view, BC_FULL_RO);
+}
+
+static void release(bc_view *view) {
+    bc_exporter *object = view->obj;
+    bc_release(view);
+    bc_free(object);
+}
+
+static int slice(bc_view *view, const bc_view *memory, int dim, ptrdiff_t start, ptrdiff_t stop,
+                 ptrdiff_t step) {
+    bc_exporter *base = borrow(memory), *result;
+    return lend(view, base, bc_slice(&result, base, dim, start, stop, step), &result);
+}
+
+static int fix_index(bc_view *view, const bc_view *memory, int dim, ptrdiff_t index) {
+    bc_exporter *base = borrow(memory), *result;
+    return lend(view, base, bc_index(&result, base, dim, index), &result);
+}
+
+static int transpose(bc_view *view, const bc_view *memory, const int *axes) {
+    bc_exporter *base = borrow(memory), *result;
+    return lend(view, base, bc_transpose(&result, base, axes), &result);
+}
+
+static int cast(bc_view *view, const bc_view *memory, const char *format, int ndim,
+                const ptrdiff_t *shape) {
+    bc_exporter *base = borrow(memory), *result;
+    return lend(view, base, bc_cast(&result, base, format, ndim, shape), &result);
+}
+
+static int to_readonly(bc_view *view, const bc_view *memory) {
+    bc_exporter *base = borrow(memory), *result;
+    return lend(view, base, bc_to_readonly(&result, base), &result);
+}
+
+static int get_contiguous(bc_view *view, const bc_view *memory, char order) {
+    bc_exporter *base = borrow(memory), *result;
+    return lend(view, base, bc_get_contiguous(&result, base, order), &result);
+}
+
+static int assign_slice(const bc_view *dst, int dim, ptrdiff_t start, ptrdiff_t stop,
+                        ptrdiff_t step, const bc_view *src) {
+    bc_exporter *to = borrow(dst), *from = borrow(src);
+    const int status = bc_assign_slice(to, dim, start, stop, step, from);
+    bc_free(to);
+    bc_free(from);
+    return status;
+}
+
+static int copy_to_object(const bc_view *dst, const void *in, ptrdiff_t len, char order) {
+    bc_exporter *to = borrow(dst);
+    const int status = bc_copy_to_object(to, in, len, order);
+    bc_free(to);
+    return status;
+}
+
+static void *new_bytes(const void *contents, ptrdiff_t len) {
+    bc_exporter *bytes = NULL;
+    if (bc_new_bytes(&bytes, len) == BC_OK)
+        bc_copy_to_object(bytes, contents, len, 'C');
+    return bytes;
+}
+
+static void *slice_object(void *object, ptrdiff_t start, ptrdiff_t stop, ptrdiff_t step) {
+    bc_exporter *result = NULL;
+    bc_slice(&result, object, 0, start, stop, step);
+    return result;
+}
+
+static int resize_bytes(void *bytes, ptrdiff_t len) {
+    return bc_resize_bytes(bytes, len);
+}
+
+static int get_buffer(void *object, bc_view *view, int flags) {
+    return bc_get_buffer(object, view, flags);
+}
+
+static void free_object(void *object) {
+    bc_free(object);
+}
 
 const bc_adapter *bufcheck_adapter(void) {
     static const bc_adapter adapter = {
@@ -20,6 +121,23 @@ const bc_adapter *bufcheck_adapter(void) {
         .size_from_format = bc_size_from_format,
         .validate = bc_validate,
         .validate_bounds = bc_validate_bounds,
+        .answer_request = answer_request,
+        .fill_info = fill_info,
+        .slice = slice,
+        .index = fix_index,
+        .transpose = transpose,
+        .cast = cast,
+        .to_readonly = to_readonly,
+        .get_contiguous = get_contiguous,
+        .release = release,
+        .assign_slice = assign_slice,
+        .copy_to_object = copy_to_object,
+        .new_bytes = new_bytes,
+        .slice_object = slice_object,
+        .resize_bytes = resize_bytes,
+        .get_buffer = get_buffer,
+        .release_buffer = bc_release,
+        .free_object = free_object,
 #ifdef BC_TUNABLE
         .select_variant = bci_select_variant,
 #endif

@@ -57,7 +57,9 @@ const char *bk_case_problem(const bk_case *c) {
         return "overlap is over the limit of 256 MiB";
     if (!fits_pointer_difference(bk_len_argument(c)))
         return "a number does not fit this machine's ptrdiff_t";
-    const char *problem = bk_uses(c, BK_USES_SRC) ? view_problem(c, &c->src) : NULL;
+    const char *problem = bk_parameters_problem(operation->parameters, c->parameters);
+    if (!problem && bk_uses(c, BK_USES_SRC))
+        problem = view_problem(c, &c->src);
     if (!problem && bk_uses(c, BK_USES_DST))
         problem = view_problem(c, &c->dst);
     return !problem && operation->problem ? operation->problem(c) : problem;

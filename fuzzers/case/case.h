@@ -2,8 +2,8 @@
 #ifndef BK_CASE_H
 #define BK_CASE_H
 
+#include "case/parameters.h"
 #include "oracle.h"
-#include "support/support.h"
 
 enum {
     BK_CASE_VERSION = 1,
@@ -24,6 +24,17 @@ typedef enum bk_op {
     BK_VALIDATE,
     BK_VALIDATE_BOUNDS,
     BK_ROUND_TRIP,
+    BK_ANSWER_REQUEST,
+    BK_FILL_INFO,
+    BK_SLICE,
+    BK_FIX_INDEX,
+    BK_TRANSPOSE,
+    BK_CAST,
+    BK_TO_READONLY,
+    BK_GET_CONTIGUOUS,
+    BK_ASSIGN_SLICE,
+    BK_COPY_TO_OBJECT,
+    BK_LENDING,
     BK_OP_COUNT
 } bk_op;
 
@@ -52,6 +63,10 @@ typedef struct bk_case {
     int64_t variant;    /* for the adapter's select_variant */
     int64_t trim[2];    /* bytes cut from each end of the block */
     int64_t indices[BK_MAX_DIMS];
+    int64_t parameters[BK_PARAMETER_COUNT];
+    int64_t axes[BK_MAX_DIMS];
+    int step_count;
+    bk_step steps[BK_MAX_STEPS];
     bk_view src, dst;
 } bk_case;
 

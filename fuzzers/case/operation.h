@@ -22,6 +22,9 @@ enum {
     BK_USES_FORMAT = 1 << 8,    /* of each view */
     BK_USES_MEMORY = 1 << 9,    /* the views' other fields, and addresses for them */
     BK_USES_CONTENTS = 1 << 10, /* the items' bytes; without them a view may be vast */
+    BK_USES_AXES = 1 << 20,
+    BK_USES_NEW_SHAPE = 1 << 21, /* dst's shape, itemsize and format, with no memory */
+    BK_USES_STEPS = 1 << 22,
     BK_USES_ADDRESSES = BK_USES_SHAPE | BK_USES_FORMAT | BK_USES_MEMORY,
     BK_USES_ITEMS = BK_USES_ADDRESSES | BK_USES_CONTENTS
 };
@@ -33,6 +36,7 @@ struct bk_emitter;
 typedef struct bk_operation {
     const char *name;
     unsigned uses;
+    unsigned parameters; /* BK_TAKES bits */
     uint64_t routines;
 
     /* Why the call must be refused. NULL for an operation that is given valid views only. */
@@ -40,6 +44,12 @@ typedef struct bk_operation {
 
     /* Why the call has no right answer, or NULL. Optional. */
     const char *(*problem)(const bk_case *c);
+
+    /* For one that lends a view (check/loan.h). */
+    const struct bk_lender *lender;
+
+    /* For a copy that is not item for item: all that dst is to hold, in C order. */
+    void (*gather)(const struct bk_scene *scene, unsigned char *items);
 
     /* Makes the call and judges its result. The caller then compares all memory. */
     void (*check)(struct bk_scene *scene, const bc_adapter *adapter, struct bk_verdict *verdict);

@@ -146,6 +146,19 @@ static uint64_t format_traits(const char *format) {
            when(letters > 1, BK_FORMAT_SEQUENCE);
 }
 
+static uint64_t parameter_traits(const int64_t *p) {
+    const int64_t flags = p[BK_FLAGS];
+    const int64_t contiguity =
+        (BC_C_CONTIGUOUS | BC_F_CONTIGUOUS | BC_ANY_CONTIGUOUS) & ~BC_STRIDES;
+    return when(flags & BC_WRITABLE, BK_ASKS_WRITABLE) | when(flags & BC_FORMAT, BK_ASKS_FORMAT) |
+           when(flags & BC_ND, BK_ASKS_ND) | when(flags & BC_STRIDES & ~BC_ND, BK_ASKS_STRIDES) |
+           when(flags & contiguity, BK_ASKS_CONTIGUITY) |
+           when(flags & BC_INDIRECT & ~BC_STRIDES, BK_ASKS_INDIRECT) |
+           when(p[BK_DIM] > 0, BK_LATER_DIM) | when(p[BK_STEP] < 0, BK_BACKWARD_STEP) |
+           when(bk_abs(p[BK_STEP]) > 1, BK_LONG_STEP) |
+           when(p[BK_INDEX] < 0 || p[BK_START] < 0 || p[BK_STOP] < 0, BK_FROM_THE_END);
+}
+
 bk_traits bk_traits_of(const bk_case *c) {
     bk_traits traits = {.flaw = bk_case_flaw(c)};
     if (bk_uses(c, BK_USES_SRC))
@@ -159,6 +172,11 @@ bk_traits bk_traits_of(const bk_case *c) {
                   when(c->variant != 0, BK_VARIANT) | when(c->trim[0] || c->trim[1], BK_TRIMMED);
     if (!bk_uses(c, BK_USES_SHAPE))
         traits.call |= format_traits(c->src.format);
+
+    if (bk_operations[c->op]->parameters)
+        traits.call |= parameter_traits(c->parameters);
+    for (int i = 0; i < c->step_count; i++)
+        traits.call |= parameter_traits(c->steps[i].parameters);
 
     const bk_view *view = bk_main_view(c);
     if (c->misalign % bk_item_alignment(view) != 0 ||

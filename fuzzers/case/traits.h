@@ -69,6 +69,16 @@
     X(BK_OTHER_FIRST_BYTE, CAUSE, "particular byte values")                                        \
     X(BK_VARIANT, CAUSE, "a variant of the implementation")                                        \
     X(BK_TRIMMED, CAUSE, "a block of another size")                                                \
+    X(BK_ASKS_WRITABLE, CAUSE, "the flag WRITABLE")                                                \
+    X(BK_ASKS_FORMAT, CAUSE, "the flag FORMAT")                                                    \
+    X(BK_ASKS_ND, CAUSE, "a request for shape")                                                    \
+    X(BK_ASKS_STRIDES, CAUSE, "a request for strides")                                             \
+    X(BK_ASKS_CONTIGUITY, CAUSE, "a request for contiguity")                                       \
+    X(BK_ASKS_INDIRECT, CAUSE, "the flag INDIRECT")                                                \
+    X(BK_LATER_DIM, CAUSE, "a dimension after the first")                                          \
+    X(BK_BACKWARD_STEP, CAUSE, "a negative step")                                                  \
+    X(BK_LONG_STEP, CAUSE, "a step that skips items")                                              \
+    X(BK_FROM_THE_END, DETAIL, "an index or a bound that counts from the end")                     \
     X(BK_FORMAT_MARK, CAUSE, "a byte-order mark")                                                  \
     X(BK_FORMAT_COUNT, CAUSE, "a repeat count")                                                    \
     X(BK_FORMAT_SPACE, CAUSE, "white space")                                                       \

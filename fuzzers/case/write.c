@@ -126,6 +126,40 @@ static void write_view(FILE *out, const bk_case *c, const char *name, const bk_v
     fputc('}', out);
 }
 
+static void write_parameters(object *o, unsigned taken, const int64_t *parameters) {
+    for (int i = 0; i < BK_PARAMETER_COUNT; i++) {
+        if (!(taken >> i & 1))
+            continue;
+        key(o, bk_parameter_names[i]);
+        if (i == BK_FLAGS) {
+            fputc('"', o->out);
+            bk_write_flags(o->out, parameters[i], "", "|");
+            fputc('"', o->out);
+        } else {
+            fprintf(o->out, "%" PRId64, parameters[i]);
+        }
+    }
+}
+
+static void write_steps(FILE *out, const bk_case *c) {
+    fputs(", \"steps\": [", out);
+    for (const bk_step *step = c->steps; step < c->steps + c->step_count; step++) {
+        object o = {out, step == c->steps ? "\n {" : ",\n {"};
+        bk_write_json_string(key(&o, "do"), bk_action_names[step->action]);
+        write_parameters(&o, bk_action_parameters[step->action], step->parameters);
+        fputc('}', out);
+    }
+    fputc(']', out);
+}
+
+static void write_new_shape(FILE *out, const bk_view *view) {
+    fputs(",\n \"to\": {", out);
+    object o = {out, ""};
+    write_format(&o, view->format);
+    write_shape(&o, view);
+    fputc('}', out);
+}
+
 void bk_write_case(FILE *out, const bk_case *c) {
     object o = {out, "{"};
     number(&o, "bufcheck", BK_CASE_VERSION, 0);
@@ -136,6 +170,9 @@ void bk_write_case(FILE *out, const bk_case *c) {
         bk_write_json_string(key(&o, "order"), (char[]){c->order, '\0'});
     if (bk_uses(c, BK_USES_INDICES))
         array(&o, "indices", c->indices, bk_dims(&c->src));
+    write_parameters(&o, bk_operations[c->op]->parameters, c->parameters);
+    if (bk_uses(c, BK_USES_AXES))
+        array(&o, "axes", c->axes, bk_dims(&c->src));
     number(&o, "len", bk_len_argument(c), bk_main_view(c)->len);
     number(&o, "misalign", c->misalign, 0);
     if (c->overlaps)
@@ -148,6 +185,10 @@ void bk_write_case(FILE *out, const bk_case *c) {
         write_view(out, c, "src", &c->src);
     if (bk_uses(c, BK_USES_DST))
         write_view(out, c, "dst", &c->dst);
+    if (bk_uses(c, BK_USES_NEW_SHAPE))
+        write_new_shape(out, &c->dst);
+    if (bk_uses(c, BK_USES_STEPS))
+        write_steps(out, c);
     fputs("}\n", out);
 }
 

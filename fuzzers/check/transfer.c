@@ -18,7 +18,8 @@ oracle_flaw bk_copy_flaw(const bk_case *c) {
 }
 
 static const oracle_view *shaped_view(const bk_scene *scene) {
-    return scene->src.name ? &scene->src.model : &scene->dst.model;
+    return scene->src.name && !bk_operations[scene->c->op]->gather ? &scene->src.model
+                                                                   : &scene->dst.model;
 }
 
 const char *bk_transfer_orders(const bk_scene *scene) {
@@ -41,7 +42,10 @@ static void carry_out(bk_transfer *transfer, const bk_scene *scene, char order,
 
     /* A list is in order already, so the oracle moves it as one item. */
     const oracle_view whole = {.buf = list.buf, .len = list.len, .itemsize = list.len};
-    oracle_gather(&scene->expected, scene->src.name ? &transfer->from : &whole, order, items);
+    if (bk_operations[scene->c->op]->gather)
+        bk_operations[scene->c->op]->gather(scene, items);
+    else
+        oracle_gather(&scene->expected, scene->src.name ? &transfer->from : &whole, order, items);
     oracle_scatter(&scene->expected, scene->dst.name ? &transfer->to : &whole, order, items);
 }
 

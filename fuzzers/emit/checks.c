@@ -31,8 +31,7 @@ static bool emit_saved_place(const bk_emitter *e, FILE *out) {
     return true;
 }
 
-void bk_emit_call(bk_emitter *e, const char *type, const char *routine, const char *arguments,
-                  ...) {
+void bk_emit_save_changed(bk_emitter *e) {
     const bk_verdict *verdict = e->verdict;
     if (emit_saved_place(e, NULL)) {
         if (*verdict->argument)
@@ -44,6 +43,11 @@ void bk_emit_call(bk_emitter *e, const char *type, const char *routine, const ch
         emit_saved_place(e, e->out);
         fputs(", sizeof saved);\n", e->out);
     }
+}
+
+void bk_emit_call(bk_emitter *e, const char *type, const char *routine, const char *arguments,
+                  ...) {
+    bk_emit_save_changed(e);
     fprintf(e->out, "    %sresult = adapter->%s(", type, routine);
     va_list list;
     va_start(list, arguments);
@@ -61,19 +65,48 @@ void bk_emit_call_end_with_order(bk_emitter *e) {
     bk_emit_call_end(e);
 }
 
+void bk_emit_call_end_with_parameters(bk_emitter *e) {
+    const bk_case *c = e->scene->c;
+    bk_emit_parameters(e->out, bk_operations[c->op]->parameters, c->parameters);
+    bk_emit_call_end(e);
+}
+
 void bk_emit_expect(bk_emitter *e, const char *expression, int64_t expected) {
     char number[32];
     e->helpers |= BK_HELPER_NUMBER;
     fprintf(e->out, "    EXPECT(%s, %s);\n", expression, bk_number_literal(number, expected));
 }
 
-void bk_emit_expect_status(bk_emitter *e) {
-    if (!e->scene->flaw) {
-        bk_emit_expect(e, "result", 0);
-        return;
-    }
+void bk_emit_expect_refusal(bk_emitter *e, const char *reason) {
     e->helpers |= BK_HELPER_REFUSAL;
-    fprintf(e->out, "    expect_refusal(result); /* %s */\n", oracle_flaw_text(e->scene->flaw));
+    fprintf(e->out, "    expect_refusal(result); /* %s */\n", reason);
+}
+
+void bk_emit_expect_status(bk_emitter *e) {
+    if (e->scene->flaw)
+        bk_emit_expect_refusal(e, oracle_flaw_text(e->scene->flaw));
+    else
+        bk_emit_expect(e, "result", 0);
+}
+
+void bk_emit_stop_if_failed(bk_emitter *e) {
+    fputs("    if (failures)\n        return 1;\n", e->out);
+}
+
+void bk_emit_pass_if_refused(bk_emitter *e, const char *reason) {
+    if (reason)
+        fprintf(e->out, "    if (result < 0) { /* allowed, because %s */\n", reason);
+    else
+        fputs("    if (result == BC_UNSUPPORTED) {\n", e->out);
+    bk_verdict untouched = *e->verdict;
+    untouched.outcome =
+        untouched.outcome == BK_GAP_WRITTEN ? BK_WROTE_AND_REFUSED : untouched.outcome;
+    bk_emitter refused = {e->out, e->scene, &untouched, 0};
+    bk_emit_expect_unchanged(&refused);
+    e->helpers |= refused.helpers;
+    if (untouched.outcome == BK_EXIT)
+        fputs("        returned = 1;\n", e->out);
+    fputs("        return failures != 0;\n    }\n", e->out);
 }
 
 typedef struct window {
@@ -108,10 +141,9 @@ static void emit_bytes(bk_emitter *e, const char *macro, oracle_address at,
                        const unsigned char *bytes, int64_t size) {
     fprintf(e->out, "    %s(", macro);
     bk_write_address(e->out, e->scene, at);
-    fputs(", \"", e->out);
-    for (int64_t i = 0; i < size; i++)
-        fprintf(e->out, "\\x%02x", bytes[i]);
-    fprintf(e->out, "\", %" PRId64 ");\n", size);
+    fputs(", ", e->out);
+    bk_emit_bytes(e->out, bytes, size);
+    fprintf(e->out, ", %" PRId64 ");\n", size);
 }
 
 static void emit_window(bk_emitter *e, const bk_transfer *transfer, oracle_address start,

@@ -18,6 +18,8 @@ enum {
     BK_HELPER_NUMBER = 1 << 5,
     BK_HELPER_REFUSAL = 1 << 6,
     BK_HELPER_BYTES = 1 << 7,
+    BK_HELPER_ITEM = 1 << 16,
+    BK_HELPER_BYTE_OF = 1 << 17,
     BK_HELPER_ONE_OF = 1 << 8
 };
 
@@ -34,6 +36,11 @@ typedef struct bk_emitter {
 void bk_emit_string(FILE *out, const char *text);
 void bk_emit_char(FILE *out, char c);
 
+void bk_emit_bytes(FILE *out, const unsigned char *bytes, int64_t size);
+
+/* Each of the set `taken`, after a comma. */
+void bk_emit_parameters(FILE *out, unsigned taken, const int64_t *parameters);
+
 const char *bk_number_literal(char buffer[static 32], int64_t value);
 void bk_emit_numbers(bk_emitter *e, const char *name, const int64_t *values, int count);
 void bk_emit_format(bk_emitter *e, const char *name, const bk_view *view);
@@ -44,14 +51,24 @@ void bk_emit_scene(bk_emitter *e);
 
 /* The call and its checks (checks.c) */
 
-/* Writes `TYPE result = adapter->ROUTINE(ARGUMENTS`, for the caller to close with one of the two
+/* Writes `TYPE result = adapter->ROUTINE(ARGUMENTS`, for the caller to close with one of the
  * functions below. */
 void bk_emit_call(bk_emitter *e, const char *type, const char *routine, const char *arguments, ...)
     BK_PRINTF(4, 5);
 void bk_emit_call_end(bk_emitter *e);
 void bk_emit_call_end_with_order(bk_emitter *e);
+void bk_emit_call_end_with_parameters(bk_emitter *e);
+
+/* Keeps a copy of whatever the failure changed. bk_emit_call does this too. */
+void bk_emit_save_changed(bk_emitter *e);
 
 void bk_emit_expect(bk_emitter *e, const char *expression, int64_t expected);
+
+void bk_emit_expect_refusal(bk_emitter *e, const char *reason);
+void bk_emit_stop_if_failed(bk_emitter *e);
+
+/* Ends the test well if `result` is BC_UNSUPPORTED or, given a reason, any refusal. */
+void bk_emit_pass_if_refused(bk_emitter *e, const char *reason);
 
 /* Expects `result` to be 0, or negative if the call is invalid. */
 void bk_emit_expect_status(bk_emitter *e);
@@ -61,6 +78,10 @@ void bk_emit_expect_transfer(bk_emitter *e);
 
 /* Expects whatever the failure changed to be as it was. */
 void bk_emit_expect_unchanged(bk_emitter *e);
+
+/* The whole of a lending case (steps.c) */
+
+void bk_emit_steps(bk_emitter *e);
 
 /* What comes before main() (helpers.c) */
 

@@ -72,6 +72,28 @@ static const char one_of[] =
     "    }\n"
     "}\n";
 
+static const char item[] =
+    "/* How far from `block` a consumer finds the item with these indices. */\n"
+    "static ptrdiff_t offset_of_item(const void *block, const bc_view *view, const char *indices) "
+    "{\n"
+    "    uintptr_t at = (uintptr_t)view->buf;\n"
+    "    for (int dim = 0; *indices; dim++) {\n"
+    "        char *end;\n"
+    "        at += (uintptr_t)strtoll(indices, &end, 10) * (uintptr_t)view->strides[dim];\n"
+    "        indices = end + (*end == ',');\n"
+    "        if (view->suboffsets && view->suboffsets[dim] >= 0) {\n"
+    "            memcpy(&at, (const void *)at, sizeof at);\n"
+    "            at += (uintptr_t)view->suboffsets[dim];\n"
+    "        }\n"
+    "    }\n"
+    "    return (ptrdiff_t)(at - (uintptr_t)block);\n"
+    "}\n";
+
+static const char byte_of[] =
+    "static unsigned char *byte_of(const bc_view *view, ptrdiff_t i) {\n"
+    "    return (unsigned char *)view->buf + i * (view->strides ? view->strides[0] : 1);\n"
+    "}\n";
+
 static const char halt_on_undefined[] =
     "/* UndefinedBehaviorSanitizer would otherwise print its report and carry on. */\n"
     "#ifdef __cplusplus\n"
@@ -163,4 +185,6 @@ void bk_emit_helpers(FILE *out, const bk_emitter *e) {
     emit_if(out, e->helpers & BK_HELPER_REFUSAL, refusal);
     emit_if(out, e->helpers & BK_HELPER_BYTES, bytes);
     emit_if(out, e->helpers & BK_HELPER_ONE_OF, one_of);
+    emit_if(out, e->helpers & BK_HELPER_ITEM, item);
+    emit_if(out, e->helpers & BK_HELPER_BYTE_OF, byte_of);
 }

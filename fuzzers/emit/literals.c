@@ -56,3 +56,25 @@ void bk_emit_format(bk_emitter *e, const char *name, const bk_view *view) {
     bk_emit_string(e->out, view->format);
     fputs(";\n", e->out);
 }
+
+void bk_emit_bytes(FILE *out, const unsigned char *bytes, int64_t size) {
+    fputc('"', out);
+    for (int64_t i = 0; i < size; i++)
+        fprintf(out, "\\x%02x", bytes[i]);
+    fputc('"', out);
+}
+
+void bk_emit_parameters(FILE *out, unsigned taken, const int64_t *parameters) {
+    for (int i = 0; i < BK_PARAMETER_COUNT; i++) {
+        if (!(taken >> i & 1))
+            continue;
+        char number[32];
+        const int64_t value =
+            BK_TAKES_SLICE >> i & 1 ? bk_slice_argument(parameters[i]) : parameters[i];
+        fputs(", ", out);
+        if (i == BK_FLAGS)
+            bk_write_flags(out, value, "BC_", " | ");
+        else
+            fputs(bk_number_literal(number, value), out);
+    }
+}

@@ -40,8 +40,30 @@ void bk_write_view(FILE *out, const bk_case *c, const bk_view *view) {
         fputs(", read-only", out);
 }
 
+static void write_parameters(FILE *out, unsigned taken, const int64_t *parameters) {
+    for (int i = 0; i < BK_PARAMETER_COUNT; i++) {
+        if (!(taken >> i & 1))
+            continue;
+        fprintf(out, ", %s ", bk_parameter_names[i]);
+        if (i == BK_FLAGS)
+            bk_write_flags(out, parameters[i], "", "|");
+        else
+            fprintf(out, "%" PRId64, parameters[i]);
+    }
+}
+
 void bk_write_call(FILE *out, const bk_case *c) {
     fprintf(out, "  %s", bk_operations[c->op]->name);
+    write_parameters(out, bk_operations[c->op]->parameters, c->parameters);
+    if (bk_uses(c, BK_USES_AXES)) {
+        fputs(", axes ", out);
+        bk_write_tuple(out, c->axes, bk_dims(&c->src));
+    }
+    if (bk_uses(c, BK_USES_NEW_SHAPE)) {
+        fputs(", to format ", out);
+        bk_write_json_string(out, c->dst.format);
+        write_array(out, "shape", true, c->dst.shape, &c->dst);
+    }
     if (bk_uses(c, BK_USES_ORDER))
         fprintf(out, ", order %c", c->order);
     if (bk_uses(c, BK_USES_INDICES)) {
@@ -67,6 +89,10 @@ void bk_write_call(FILE *out, const bk_case *c) {
     if (bk_uses(c, BK_USES_DST)) {
         fputs("\n  dst: ", out);
         bk_write_view(out, c, &c->dst);
+    }
+    for (const bk_step *step = c->steps; step < c->steps + c->step_count; step++) {
+        fprintf(out, "\n  step %td: %s", step - c->steps + 1, bk_action_names[step->action]);
+        write_parameters(out, bk_action_parameters[step->action], step->parameters);
     }
     fputc('\n', out);
 }

@@ -13,6 +13,9 @@ void bk_variable_name(char *buffer, size_t size, const char *owner, const char *
 void bk_write_level_name(FILE *out, const bk_scene *scene, const bk_side *side, int level);
 void bk_write_block_name(FILE *out, const bk_scene *scene, int64_t block);
 void bk_write_address(FILE *out, const bk_scene *scene, oracle_address at);
+
+/* A real address: by its block if it lies in or near one, and else by its distance from `right`. */
+void bk_write_pointer(FILE *out, const bk_scene *scene, uintptr_t pointer, oracle_address right);
 void bk_write_tuple(FILE *out, const int64_t *values, int count);
 void bk_write_index(FILE *out, const oracle_view *view, char order, int64_t rank);
 void bk_write_bytes(FILE *out, const unsigned char *bytes, int64_t size);

@@ -34,6 +34,24 @@ void bk_write_address(FILE *out, const bk_scene *scene, oracle_address at) {
         fprintf(out, " %c %" PRId64, at.offset < 0 ? '-' : '+', bk_abs(at.offset));
 }
 
+void bk_write_pointer(FILE *out, const bk_scene *scene, uintptr_t pointer, oracle_address right) {
+    enum { NEARBY = 16 };
+    for (int64_t slack = 0; slack <= NEARBY; slack += NEARBY) {
+        for (int64_t block = 0; block < scene->block_count; block++) {
+            const int64_t offset = (ptrdiff_t)(pointer - (uintptr_t)scene->blocks[block].base);
+            if (offset >= -slack && offset < scene->blocks[block].size + slack) {
+                bk_write_address(out, scene, (oracle_address){block, offset});
+                return;
+            }
+        }
+    }
+    if (pointer)
+        fprintf(out, "%+td bytes from there, in none of the view's blocks",
+                (ptrdiff_t)(pointer - (uintptr_t)bk_real_address(scene, right)));
+    else
+        fputs("NULL", out);
+}
+
 void bk_write_tuple(FILE *out, const int64_t *values, int count) {
     fputc('(', out);
     bk_write_numbers(out, values, count);

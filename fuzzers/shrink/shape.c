@@ -97,8 +97,10 @@ static void edit_view(bk_view *view, edit e, int policy) {
 }
 
 static void follow_with_arguments(bk_case *c, const bk_case *old, edit e, int policy) {
-    if (e.kind >= DROP && bk_dims(&c->src) < bk_dims(&old->src))
+    if (e.kind >= DROP && bk_dims(&c->src) < bk_dims(&old->src)) {
         remove_entries(c->indices, bk_dims(&old->src), e.dim, e.count);
+        bk_forget_dimensions(c, bk_dims(&old->src), e.dim, e.count);
+    }
     for (int dim = 0; dim < bk_dims(&c->src); dim++) {
         const int64_t last = bk_max(bk_extent(&c->src, dim), 1) - 1;
         c->indices[dim] = policy == TIGHTEN ? last : bk_min(c->indices[dim], last);

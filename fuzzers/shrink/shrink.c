@@ -63,6 +63,23 @@ static void measure_view(measure *m, const bk_view *view) {
         m->size[6] += *at == 'b' ? 0 : (unsigned char)*at;
 }
 
+static void measure_parameters(measure *m, const bk_case *c) {
+    for (int step = -1; step < c->step_count; step++) {
+        for (int i = 0; i < BK_PARAMETER_COUNT; i++) {
+            const int64_t value = step < 0 ? c->parameters[i] : c->steps[step].parameters[i];
+            count_number(m, value);
+            m->size[3] += value < 0;
+        }
+    }
+    m->size[0] += c->step_count;
+    for (int dim = 0; bk_uses(c, BK_USES_AXES) && dim < bk_dims(&c->src); dim++) {
+        m->size[3] += c->axes[dim] != dim;
+        count_number(m, c->axes[dim]);
+    }
+    if (bk_uses(c, BK_USES_NEW_SHAPE))
+        m->size[3] += c->dst.ndim + bk_min(bk_abs(c->dst.itemsize), INT32_MAX);
+}
+
 static measure measure_case(const bk_case *c, bk_traits traits) {
     const bk_traits causes = bk_causes(traits);
     /* Gaps count for half, as the plainest way not to be packed. */
@@ -79,6 +96,7 @@ static measure measure_case(const bk_case *c, bk_traits traits) {
         count_number(&m, numbers[i]);
     for (int dim = 0; bk_uses(c, BK_USES_INDICES) && dim < bk_dims(&c->src); dim++)
         count_number(&m, c->indices[dim]);
+    measure_parameters(&m, c);
     return m;
 }
 
@@ -142,6 +160,7 @@ bool bk_attempt(bk_shrinker *s, bk_case *candidate) {
         return false;
     if (candidate->overlaps)
         candidate->dst.misalign = 0;
+    bk_refit(candidate, bk_best(s));
     const bk_traits traits = bk_traits_of(candidate);
     const measure m = measure_case(candidate, traits);
     if (!may_become(s, traits) || !is_less(&m, &s->measure, s->stage != MINIMIZE))
@@ -228,6 +247,7 @@ static void shrink_to_fixed_point(bk_shrinker *s) {
         before = s->steps;
         for_each_view(s, BK_USES_MEMORY, bk_shrink_features);
         bk_shrink_call(s);
+        bk_shrink_parameters(s);
         if (bk_uses(bk_best(s), BK_USES_SHAPE))
             bk_shrink_shape(s);
         for_each_view(s, BK_USES_MEMORY, bk_shrink_strides);

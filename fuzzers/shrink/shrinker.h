@@ -34,10 +34,17 @@ static inline bool bk_has_side(const bk_case *c, int side) {
 }
 
 void bk_shrink_call(bk_shrinker *s);
+void bk_shrink_parameters(bk_shrinker *s);
 void bk_shrink_shape(bk_shrinker *s);
 void bk_shrink_features(bk_shrinker *s, int side);
 void bk_shrink_strides(bk_shrinker *s, int side);
 void bk_shrink_format(bk_shrinker *s, int side);
+
+/* Renumbers dim and axes after `count` dimensions from `first` on are gone. */
+void bk_forget_dimensions(bk_case *c, int old_ndim, int first, int count);
+
+/* Makes the parts of an edited call that depend on each other agree again, if they did in `old`. */
+void bk_refit(bk_case *c, const bk_case *old);
 
 /* Gives a view whose extents or itemsize were edited strides that relate to each other as those of
  * `old`, with the same dimensions, did. With `tight`, gaps become as small as they can be. */

@@ -26,26 +26,6 @@ static oracle_address right_answer(const bk_scene *scene) {
     return oracle_item(&scene->expected, &scene->src.model, scene->c->indices);
 }
 
-static void write_pointer(FILE *out, const bk_scene *scene, const void *pointer) {
-    enum { NEARBY = 16 };
-    for (int64_t slack = 0; slack <= NEARBY; slack += NEARBY) {
-        for (int64_t block = 0; block < scene->block_count; block++) {
-            const int64_t offset =
-                (ptrdiff_t)((uintptr_t)pointer - (uintptr_t)scene->blocks[block].base);
-            if (offset >= -slack && offset < scene->blocks[block].size + slack) {
-                bk_write_address(out, scene, (oracle_address){block, offset});
-                return;
-            }
-        }
-    }
-    if (pointer)
-        fprintf(out, "%+td bytes from there, in none of the view's blocks",
-                (ptrdiff_t)((uintptr_t)pointer -
-                            (uintptr_t)bk_real_address(scene, right_answer(scene))));
-    else
-        fputs("NULL", out);
-}
-
 static void check(bk_scene *scene, const bc_adapter *adapter, bk_verdict *verdict) {
     const bk_case *c = scene->c;
     const ptrdiff_t *indices = bk_pin_numbers(scene, NULL, "indices", c->indices, bk_dims(&c->src));
@@ -56,7 +36,7 @@ static void check(bk_scene *scene, const bc_adapter *adapter, bk_verdict *verdic
     fputs("expected  ", out);
     bk_write_address(out, scene, right_answer(scene));
     fputs("\nactual    ", out);
-    write_pointer(out, scene, actual);
+    bk_write_pointer(out, scene, (uintptr_t)actual, right_answer(scene));
     fclose(out);
 }
 

@@ -12,14 +12,32 @@
     X(BK_SIZE_FROM_FORMAT, size_from_format)                                                       \
     X(BK_VALIDATE, validate)                                                                       \
     X(BK_VALIDATE_BOUNDS, validate_bounds)                                                         \
-    X(BK_ROUND_TRIP, round_trip)
+    X(BK_ROUND_TRIP, round_trip)                                                                   \
+    X(BK_TRANSPOSE, transpose)                                                                     \
+    X(BK_CAST, cast)                                                                               \
+    X(BK_LENDING, lending)
 
-/* Each operation has a target of its own name. These others mix or narrow them. */
+/* These have no target to themselves. */
+#define PAIRED_OPERATIONS(X)                                                                       \
+    X(BK_ANSWER_REQUEST, answer_request)                                                           \
+    X(BK_FILL_INFO, fill_info)                                                                     \
+    X(BK_SLICE, slice)                                                                             \
+    X(BK_FIX_INDEX, index)                                                                         \
+    X(BK_TO_READONLY, to_readonly)                                                                 \
+    X(BK_GET_CONTIGUOUS, get_contiguous)                                                           \
+    X(BK_ASSIGN_SLICE, assign_slice)                                                               \
+    X(BK_COPY_TO_OBJECT, copy_to_object)
+
+/* Each of OPERATIONS has a target of its own name. These others mix or narrow them. */
 #define TARGETS(X)                                                                                 \
     OPERATIONS(X)                                                                                  \
     X(, only_items)                                                                                \
     X(, overlap)                                                                                   \
-    X(, invalid_views)
+    X(, invalid_views)                                                                             \
+    X(, requests)                                                                                  \
+    X(, slicing)                                                                                   \
+    X(, whole_views)                                                                               \
+    X(, assignment)
 
 #define DECLARE_OPERATION(op, name) extern const bk_operation bk_##name##_operation;
 #define DECLARE_TARGET(op, name) extern const bk_target bk_##name##_target;
@@ -27,9 +45,11 @@
 #define LIST_TARGET(op, name) &bk_##name##_target,
 
 OPERATIONS(DECLARE_OPERATION)
+PAIRED_OPERATIONS(DECLARE_OPERATION)
 TARGETS(DECLARE_TARGET)
 
-const bk_operation *const bk_operations[BK_OP_COUNT] = {OPERATIONS(LIST_OPERATION)};
+const bk_operation *const bk_operations[BK_OP_COUNT] = {OPERATIONS(LIST_OPERATION)
+                                                            PAIRED_OPERATIONS(LIST_OPERATION)};
 const bk_target *const bk_targets[] = {TARGETS(LIST_TARGET)};
 const int bk_target_count = BK_COUNT(bk_targets);
 
