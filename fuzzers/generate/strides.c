@@ -116,7 +116,7 @@ static void draw_level(bk_source *source, bk_view *view, int first, int end, uns
         if (extent == 0 && bk_one_in(source, 2))
             packed = 0;
         else if (outer_stay_packed || reach > 4 * l.roomy || (extent <= 1 && k != gapped))
-            packed *= bk_max(extent, 1);
+            packed = bk_min(bk_product(packed, bk_max(extent, 1)), (int64_t)1 << 48);
         else
             packed = bk_max(reach, packed);
     }
