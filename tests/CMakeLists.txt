@@ -23,6 +23,18 @@ foreach(source ${unit_tests})
   add_test(NAME ${name} COMMAND ${name})
 endforeach()
 
+function(add_example name expected_output)
+  add_executable(pep_${name} ../examples/pep3118/${name}.c)
+  target_link_libraries(pep_${name} PRIVATE bufcheck_static)
+  set_target_properties(pep_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")
+  add_test(NAME examples/${name} COMMAND pep_${name})
+  set_tests_properties(examples/${name} PROPERTIES PASS_REGULAR_EXPRESSION "${expected_output}\n$")
+endfunction()
+add_example(1_image "suboffsets do not allow it\nred at x 30, y 50: 200\nviews out: 1\nviews out: 0")
+add_example(2_fixed_bytes "read-only\nhello: format B, shape \\(5\\)")
+add_example(3_simple_consumer "4 bytes, sum 10\nrefused: the memory is not contiguous as asked")
+add_example(4_contiguous_consumer "on a copy: AD\nin place: DEF\nafterwards: AbcDEF")
+
 # The command links the kit into programs of its own, which a sanitized kit does not suit.
 if(BUFCHECK_SANITIZE)
   return()

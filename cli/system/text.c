@@ -55,7 +55,8 @@ static int64_t edit_distance(const char *a, const char *b) {
     for (; *a; a++) {
         int64_t diagonal = row[0]++;
         for (size_t j = 1; j <= length; j++) {
-            const int64_t replace = diagonal + (tolower((unsigned char)*a) != b[j - 1]);
+            const int64_t replace =
+                diagonal + (tolower((unsigned char)*a) != tolower((unsigned char)b[j - 1]));
             diagonal = row[j];
             row[j] = bk_min(replace, bk_min(row[j], row[j - 1]) + 1);
         }

@@ -21,6 +21,17 @@ void bk_forget_dimensions(bk_case *c, int old_ndim, int first, int count) {
     memset(c->axes + kept, 0, (size_t)(old_ndim - kept) * sizeof *c->axes);
 }
 
+/* An index stays inside the extent, or as far outside it as it was. */
+static void refit_index(bk_case *c, const bk_case *old, oracle_flaw flaw) {
+    if (c->parameters[BK_DIM] >= c->src.ndim)
+        return;
+    int64_t *index = &c->parameters[BK_INDEX];
+    const int64_t extent = c->src.shape[c->parameters[BK_DIM]];
+    const int64_t lost = bk_max(old->src.shape[old->parameters[BK_DIM]] - extent, 0);
+    *index =
+        flaw ? *index + (*index < 0 ? lost : -lost) : bk_max(bk_min(*index, extent - 1), -extent);
+}
+
 static void refit_cast(bk_case *c) {
     bk_view *to = &c->dst;
     if (to->len == c->src.len || to->itemsize <= 0)
@@ -58,13 +69,12 @@ static void refit_source(bk_case *c, const bk_case *old) {
 void bk_refit(bk_case *c, const bk_case *old) {
     if (bk_uses(c, BK_USES_STEPS))
         bk_drop_impossible_steps(c);
-    if (bk_case_flaw(old))
+    const oracle_flaw flaw = bk_case_flaw(old);
+    if (c->op == BK_FIX_INDEX && flaw != ORACLE_BAD_AXIS)
+        refit_index(c, old, flaw);
+    if (flaw)
         return;
-    int64_t *p = c->parameters;
-    if (c->op == BK_FIX_INDEX && p[BK_DIM] < c->src.ndim)
-        p[BK_INDEX] =
-            bk_max(bk_min(p[BK_INDEX], c->src.shape[p[BK_DIM]] - 1), -c->src.shape[p[BK_DIM]]);
-    else if (c->op == BK_CAST)
+    if (c->op == BK_CAST)
         refit_cast(c);
     else if (c->op == BK_ASSIGN_SLICE)
         refit_source(c, old);
@@ -125,7 +135,24 @@ static void shrink_axes(bk_shrinker *s) {
     }
 }
 
+/* Lowers one extent of the result, and casts from just as many bytes. */
+static bool propose_new_extent(bk_shrinker *s, const void *context, int64_t extent) {
+    bk_case candidate = *bk_best(s);
+    bk_view *from = &candidate.src;
+    candidate.dst.shape[*(const int *)context] = extent;
+    candidate.dst.len = bk_shape_len(&candidate.dst);
+    from->ndim = 1;
+    from->itemsize = from->strides[0] = 1;
+    from->len = from->shape[0] = candidate.dst.len;
+    from->has_shape = from->has_strides = true;
+    from->has_suboffsets = false;
+    snprintf(from->format, sizeof from->format, "%s", from->has_format ? "B" : "");
+    return bk_attempt(s, &candidate);
+}
+
 static void shrink_cast(bk_shrinker *s) {
+    for (int dim = 0; dim < bk_best(s)->dst.ndim; dim++)
+        bk_lower(s, bk_best(s)->dst.shape[dim], propose_new_extent, &dim);
     for (int dim = bk_best(s)->dst.ndim - 2; dim >= 0; dim--) {
         bk_case candidate = *bk_best(s);
         bk_view *to = &candidate.dst;
@@ -149,6 +176,9 @@ static void try_without_steps(bk_shrinker *s, int first, int count) {
     bk_case candidate = *bk_best(s);
     if (first + count > candidate.step_count)
         return;
+    /* The array may as well start at the size that its first steps give it. */
+    for (int i = 0; first == 0 && i < count && candidate.steps[i].action == BK_RESIZE; i++)
+        candidate.parameters[BK_SIZE] = candidate.steps[i].parameters[BK_SIZE];
     candidate.step_count -= count;
     memmove(candidate.steps + first, candidate.steps + first + count,
             (size_t)(candidate.step_count - first) * sizeof *candidate.steps);

@@ -16,7 +16,7 @@ static int does(const char *misdeed) {
 static int bad_answer_request(bc_view *view, const bc_view *memory, int flags) {
     if (does("ignores-writable"))
         flags &= ~BC_WRITABLE;
-    if (does("any-bit-counts") && (flags & BC_F_CONTIGUOUS))
+    if (does("any-bit-counts") && (flags & BC_F_CONTIGUOUS & ~BC_ND))
         flags |= BC_F_CONTIGUOUS;
     const bc_view before = *view;
     const int status = answer_request(view, memory, flags);

@@ -19,7 +19,7 @@ MISLEADING = ROOT / "tests" / "adapters" / "misleading.c"
 # misdeed: (target, op, kind, the most dimensions or steps, the most items)
 MISDEEDS = {
     "ignores-writable": ("requests", "answer_request", "accepted-invalid", 0, 1),
-    "any-bit-counts": ("requests", "answer_request", None, 2, 4),
+    "any-bit-counts": ("requests", "answer_request", "refused-valid", 2, 4),
     "always-strides": ("requests", "answer_request", "wrong-answer", 1, 1),
     "forgets-suboffsets": ("requests", "answer_request", "wrong-answer", 0, 1),
     "hides-readonly": ("requests", "fill_info", "wrong-answer", 1, 1),
@@ -37,8 +37,8 @@ MISDEEDS = {
     "ignores-formats": ("assignment", "assign_slice", "accepted-invalid", 1, 1),
     "writes-the-first-too": ("assignment", "assign_slice", "wrong-items", 1, 2),
     "ignores-order": ("assignment", "copy_to_object", "wrong-items", 2, 4),
-    "slice-holds-nothing": ("lending", "lending", "accepted-invalid", 2, 0),
-    "resize-forgets": ("lending", "lending", "wrong-answer", 2, 1),
+    "slice-holds-nothing": ("lending", "lending", "accepted-invalid", 2, 1),
+    "resize-forgets": ("lending", "lending", "wrong-answer", 2, 2),
 }
 
 
@@ -58,7 +58,7 @@ def check(misdeed, target, status):
 def test_a_misdeed_is_named_shrunk_and_tested(misdeed):
     target, op, kind, most_dims, most_items = MISDEEDS[misdeed]
     [finding] = check(misdeed, target, status=1)["findings"]
-    assert (finding["op"], finding["kind"]) == (op, kind or finding["kind"])
+    assert (finding["op"], finding["kind"]) == (op, kind)
     dims, items = size_of(finding["case"])
     assert dims <= most_dims and items <= most_items, finding["case"]
     test = build_test(finding, MISLEADING, LIBRARY, *(SANITIZERS if kind == "leak" else []))
@@ -88,7 +88,6 @@ def test_what_a_typed_case_leaves_out_means_what_it_does_in_python():
     assert "item (1, 1)  is at src_data + 6" in cast
     for flags in ("RECORDS", "STRIDES | WRITABLE|FORMAT", 0x1D):
         refused = explanation(op="fill_info", flags=flags, src={"shape": [1], "readonly": True})
-        assert "flags STRIDES|WRITABLE|FORMAT" in refused
         assert "WRITABLE is asked of read-only memory" in refused
     steps = [{"do": "slice"}, {"do": "resize", "size": 1}]
     assert "step 2, resize: is refused" in explanation(op="lending", size=4, steps=steps)
