@@ -5,7 +5,8 @@
 #include <string.h>
 
 static const subcommand *const commands[] = {
-    &fuzz_command, &check_command, &replay_command, &minimize_command, &explain_command,
+    &fuzz_command,     &check_command,   &replay_command,
+    &minimize_command, &explain_command, &format_command,
 };
 
 static void write_help(FILE *out) {
