@@ -5,6 +5,8 @@
 #ifndef ORACLE_H
 #define ORACLE_H
 
+#include "format.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -148,16 +150,5 @@ oracle_flaw oracle_contiguous_copy_flaw(const oracle_view *view, bool written, i
                                         char order);
 oracle_flaw oracle_copy_flaw(const oracle_view *dst, const oracle_view *src);
 const char *oracle_flaw_text(oracle_flaw flaw);
-
-/* Formats (format.c) */
-
-typedef enum oracle_syntax {
-    ORACLE_STRUCT_SYNTAX,
-    ORACLE_MALFORMED,   /* in the struct module's syntax and in the PEP's */
-    ORACLE_OTHER_SYNTAX /* not the struct module's, but another reader may take it */
-} oracle_syntax;
-
-/* Sets *size for ORACLE_STRUCT_SYNTAX. */
-oracle_syntax oracle_format_size(const char *format, int64_t *size);
 
 #endif

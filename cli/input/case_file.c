@@ -7,15 +7,24 @@
 #include <limits.h>
 #include <string.h>
 
-static void read_hex(const fields *f, bk_view *view, const char *hex) {
+/* Returns how many bytes there are, or -1 if the text is not pairs of digits that fit. */
+static int64_t read_hex(const char *hex, void *bytes, size_t most) {
     const size_t length = strlen(hex);
-    for (size_t i = 0; i < length && i / 2 < BK_MAX_FORMAT; i += 2) {
-        const char pair[] = {hex[i], hex[i + 1], '\0'};
-        view->format[i / 2] = (char)strtol(pair, NULL, 16);
-        if (!isxdigit((unsigned char)pair[0]) || !isxdigit((unsigned char)pair[1]) ||
-            !view->format[i / 2])
-            field_error(f, "%sformat_hex must be pairs of hexadecimal digits, none 00", f->prefix);
-    }
+    if (length % 2 || length / 2 > most || strspn(hex, "0123456789abcdefABCDEF") != length)
+        return -1;
+    for (size_t i = 0; i < length; i += 2)
+        ((unsigned char *)bytes)[i / 2] =
+            (unsigned char)strtol((char[]){hex[i], hex[i + 1], '\0'}, NULL, 16);
+    return (int64_t)length / 2;
+}
+
+static void read_data(const fields *f, const bk_case *c, bk_view *view) {
+    view->data_size = read_hex(string_field(f, "data", ""), view->data, BK_MAX_DATA);
+    if (view->data_size < 0)
+        field_error(f, "%sdata must be at most %d pairs of hexadecimal digits", f->prefix,
+                    BK_MAX_DATA);
+    else if (view->data_size > 0 && !bk_uses(c, BK_USES_DATA))
+        field_error(f, "%s takes no %sdata", bk_operations[c->op]->name, f->prefix);
 }
 
 static void read_format(const fields *f, bk_view *view) {
@@ -28,17 +37,17 @@ static void read_format(const fields *f, bk_view *view) {
         field_error(f, "%sformat is over the limit of %d bytes", f->prefix, BK_MAX_FORMAT);
     else if (format)
         snprintf(view->format, sizeof view->format, "%s", format);
-    else if (hex)
-        read_hex(f, view, hex);
+    else if (hex && (read_hex(hex, view->format, BK_MAX_FORMAT) < 0 ||
+                     strlen(view->format) != strlen(hex) / 2))
+        field_error(f, "%sformat_hex must be pairs of hexadecimal digits, none 00", f->prefix);
 }
 
 static int64_t read_itemsize(const fields *f, const bk_view *view) {
-    int64_t size = 1;
-    if (view->has_format && !has_field(f, "itemsize") &&
-        oracle_format_size(view->format, &size) != ORACLE_STRUCT_SYNTAX)
+    const oracle_format format = oracle_read_format(view->has_format ? view->format : "B");
+    if (!format.is_valid && !has_field(f, "itemsize"))
         field_error(f, "%sformat has no size that the oracle can read, so itemsize is needed",
                     f->prefix);
-    return number_field(f, "itemsize", size);
+    return number_field(f, "itemsize", format.size);
 }
 
 static void check_length(const fields *f, const bk_view *view, const char *key, int count) {
@@ -79,7 +88,7 @@ static void read_arrays(const fields *f, bk_view *view) {
 static void read_view(const fields *top, const bk_case *c, const char *key, bk_view *view) {
     static const char *const keys[] = {"format",  "format_hex", "itemsize", "shape",
                                        "strides", "suboffsets", "ndim",     "len",
-                                       "rows",    "misalign",   "readonly"};
+                                       "rows",    "misalign",   "readonly", "data"};
     TEXT prefix = text("%s.", key);
     const fields f = {json_object_get(top->object, key), prefix, top->error};
     if (!json_is_object(f.object)) {
@@ -89,6 +98,7 @@ static void read_view(const fields *top, const bk_case *c, const char *key, bk_v
     }
     allow_only(&f, keys, BK_COUNT(keys));
     read_format(&f, view);
+    read_data(&f, c, view);
     if (!bk_uses(c, BK_USES_SHAPE))
         return;
     view->itemsize = read_itemsize(&f, view);
@@ -131,6 +141,7 @@ static void check_keys(const fields *f, const bk_case *c) {
                 {"axes", BK_USES_AXES},
                 {"to", BK_USES_NEW_SHAPE},
                 {"steps", BK_USES_STEPS},
+                {"number", BK_USES_NUMBER},
                 {"first_byte", BK_USES_CONTENTS}};
     const char *names[BK_COUNT(keys) + BK_PARAMETER_COUNT];
     for (size_t i = 0; i < BK_PARAMETER_COUNT; i++)
@@ -188,6 +199,7 @@ static void read_arguments(const fields *f, bk_case *c) {
     c->len_error = bk_wrapping_difference(number_field(f, "len", len), len);
     c->misalign = number_field(f, "misalign", 0);
     c->first_byte = number_field(f, "first_byte", 1);
+    c->number = number_field(f, "number", 0);
     c->variant = number_field(f, "variant", 0);
     c->overlaps = has_field(f, "overlap");
     c->overlap = number_field(f, "overlap", 0);

@@ -74,13 +74,17 @@ static void write_trait_seeds(const char *folder, const bk_target *target) {
 }
 
 static const char *const format_words[] = {
-    "@",  "=",  "<", ">",  "!",   " ",     "x",          "c",
-    "b",  "B",  "?", "h",  "H",   "i",     "I",          "l",
-    "L",  "q",  "Q", "n",  "N",   "e",     "f",          "d",
-    "3s", "2p", "P", "0i", "255", "65536", "4294967296", "9223372036854775807"};
+    "@",   "=",  "<", ">",     "!",     " ",     "x",          "c",
+    "b",   "B",  "?", "h",     "H",     "i",     "I",          "l",
+    "L",   "q",  "Q", "n",     "N",     "e",     "f",          "d",
+    "3s",  "2p", "P", "0i",    "255",   "65536", "4294967296", "9223372036854775807",
+    "^",   "T{", "}", "T{bi}", "(2,3)", "(0)",   ":a:",        "Zf",
+    "Zd",  "F",  "D", "g",     "u",     "w",     "O",          "&",
+    "X{}", "3t"};
 
 static void write_raw_format_seeds(const char *folder) {
-    static const char *const formats[] = {"b0ih", "<2h 3sq", "@cP?n"};
+    static const char *const formats[] = {"b0ih", "<2h 3sq", "@cP?n", "T{i:a:(2,3)d:b:}",
+                                          "^&T{Zfw}>X{}3t"};
     for (size_t i = 0; i < BK_COUNT(formats); i++) {
         TEXT input = text("\1%c%s", BK_RAW_FORMAT, formats[i]); /* after a variant */
         write_seed(folder, (const uint8_t *)input, strlen(input));

@@ -1,4 +1,6 @@
 /* The library, put under test in the same way as anyone else's code. */
+#include "library_formats.h"
+
 #include <bufcheck/adapter.h>
 #include <bufcheck/objects.h>
 
@@ -110,8 +112,7 @@ const bc_adapter *bufcheck_adapter(void) {
     static const bc_adapter adapter = {
         .abi = BC_ADAPTER_ABI,
         .name = "library",
-        .lacks = BC_LACKS_EXTENDED_FORMATS,
-        .promises = BC_PROMISES_VALIDATION | BC_PROMISES_OVERLAP,
+        .promises = BC_PROMISES_VALIDATION | BC_PROMISES_OVERLAP | BC_PROMISES_FORMAT_RULES,
         .get_pointer = bc_get_pointer,
         .is_contiguous = bc_is_contiguous,
         .to_contiguous = bc_to_contiguous,
@@ -119,6 +120,12 @@ const bc_adapter *bufcheck_adapter(void) {
         .copy = bc_copy,
         .fill_contiguous_strides = bc_fill_contiguous_strides,
         .size_from_format = bc_size_from_format,
+        .list_values = list_values,
+        .canonical_format = canonical_format,
+        .same_format = same_format,
+        .read_value = read_value,
+        .write_value = write_value,
+        .equal = bc_equal,
         .validate = bc_validate,
         .validate_bounds = bc_validate_bounds,
         .answer_request = answer_request,

@@ -86,8 +86,10 @@ const char *bk_case_excuse(const bk_case *c, const bk_abilities *abilities) {
         return "the adapter does not promise validation";
     if (!(abilities->promises & BC_PROMISES_OVERLAP) && c->overlaps)
         return "the adapter does not promise to handle overlap";
-    if (!abilities->lacks)
-        return NULL;
+    const bk_operation *operation = bk_operations[c->op];
+    const char *own_excuse = operation->excuse ? operation->excuse(c, abilities) : NULL;
+    if (own_excuse || !abilities->lacks)
+        return own_excuse;
     const bk_traits traits = bk_traits_of(c);
     for (size_t i = 0; i < BK_COUNT(lacks); i++) {
         if ((abilities->lacks & lacks[i].lack) && ((traits.src | traits.dst) & lacks[i].traits))

@@ -9,6 +9,7 @@ enum {
     BK_CASE_VERSION = 1,
     BK_MAX_DIMS = 80, /* room for invalid views */
     BK_MAX_FORMAT = 1023,
+    BK_MAX_DATA = 256,
     BK_ALIGNMENT = 64, /* what `misalign` counts from */
     BK_SLOT = 8        /* the pointer size that generated tables leave room for */
 };
@@ -21,6 +22,12 @@ typedef enum bk_op {
     BK_COPY,
     BK_FILL_CONTIGUOUS_STRIDES,
     BK_SIZE_FROM_FORMAT,
+    BK_LIST_VALUES,
+    BK_CANONICAL_FORMAT,
+    BK_SAME_FORMAT,
+    BK_READ_VALUE,
+    BK_WRITE_VALUE,
+    BK_EQUAL,
     BK_VALIDATE,
     BK_VALIDATE_BOUNDS,
     BK_ROUND_TRIP,
@@ -50,6 +57,8 @@ typedef struct bk_view {
     int64_t itemsize, len, misalign;
     int64_t shape[BK_MAX_DIMS], strides[BK_MAX_DIMS], suboffsets[BK_MAX_DIMS];
     char format[BK_MAX_FORMAT + 1];
+    int64_t data_size;
+    unsigned char data[BK_MAX_DATA]; /* the items in C order, repeated; zeros if there are none */
 } bk_view;
 
 typedef struct bk_case {
@@ -62,6 +71,7 @@ typedef struct bk_case {
     int64_t first_byte; /* where the source's counting pattern starts */
     int64_t variant;    /* for the adapter's select_variant */
     int64_t trim[2];    /* bytes cut from each end of the block */
+    int64_t number;     /* of a value in its item */
     int64_t indices[BK_MAX_DIMS];
     int64_t parameters[BK_PARAMETER_COUNT];
     int64_t axes[BK_MAX_DIMS];

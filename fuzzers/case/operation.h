@@ -25,6 +25,8 @@ enum {
     BK_USES_AXES = 1 << 20,
     BK_USES_NEW_SHAPE = 1 << 21, /* dst's shape, itemsize and format, with no memory */
     BK_USES_STEPS = 1 << 22,
+    BK_USES_DATA = 1 << 23, /* items with given bytes */
+    BK_USES_NUMBER = 1 << 24,
     BK_USES_ADDRESSES = BK_USES_SHAPE | BK_USES_FORMAT | BK_USES_MEMORY,
     BK_USES_ITEMS = BK_USES_ADDRESSES | BK_USES_CONTENTS
 };
@@ -50,6 +52,8 @@ typedef struct bk_operation {
 
     /* For a copy that is not item for item: all that dst is to hold, in C order. */
     void (*gather)(const struct bk_scene *scene, unsigned char *items);
+    /* Why this implementation is not given the call, beyond the common reasons. Optional. */
+    const char *(*excuse)(const bk_case *c, const bk_abilities *abilities);
 
     /* Makes the call and judges its result. The caller then compares all memory. */
     void (*check)(struct bk_scene *scene, const bc_adapter *adapter, struct bk_verdict *verdict);

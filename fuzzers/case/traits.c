@@ -128,10 +128,9 @@ static uint64_t view_traits(const bk_case *c, const bk_view *view) {
     uint64_t traits = bk_uses(c, BK_USES_SHAPE) ? size_traits(view) : 0;
     if (bk_uses(c, BK_USES_MEMORY))
         traits |= memory_traits(view);
-    int64_t size;
     if (view->has_format)
         traits |= BK_BIT(BK_HAS_FORMAT) |
-                  when(oracle_format_size(view->format, &size) == ORACLE_OTHER_SYNTAX,
+                  when(oracle_read_format(view->format).standing != ORACLE_STRUCT_RULES,
                        BK_EXTENDED_FORMAT);
     return traits;
 }
@@ -143,7 +142,11 @@ static uint64_t format_traits(const char *format) {
     return when(strpbrk(format, "@=<>!^"), BK_FORMAT_MARK) |
            when(strpbrk(format, "0123456789"), BK_FORMAT_COUNT) |
            when(strpbrk(format, " \t\n\v\f\r"), BK_FORMAT_SPACE) |
-           when(letters > 1, BK_FORMAT_SEQUENCE);
+           when(strstr(format, "T{"), BK_FORMAT_RECORD) |
+           when(strchr(format, '('), BK_FORMAT_SHAPE) | when(strchr(format, ':'), BK_FORMAT_NAME) |
+           when(strpbrk(format, "ZFD"), BK_FORMAT_COMPLEX) |
+           when(strpbrk(format, "&OX"), BK_FORMAT_POINTER) |
+           when(strchr(format, 't'), BK_FORMAT_BITS) | when(letters > 1, BK_FORMAT_SEQUENCE);
 }
 
 static uint64_t parameter_traits(const int64_t *p) {
@@ -171,7 +174,7 @@ bk_traits bk_traits_of(const bk_case *c) {
                   when(c->first_byte != 1, BK_OTHER_FIRST_BYTE) |
                   when(c->variant != 0, BK_VARIANT) | when(c->trim[0] || c->trim[1], BK_TRIMMED);
     if (!bk_uses(c, BK_USES_SHAPE))
-        traits.call |= format_traits(c->src.format);
+        traits.call |= format_traits(c->src.format) | format_traits(c->dst.format);
 
     if (bk_operations[c->op]->parameters)
         traits.call |= parameter_traits(c->parameters);

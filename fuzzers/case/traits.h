@@ -82,6 +82,12 @@
     X(BK_FORMAT_MARK, CAUSE, "a byte-order mark")                                                  \
     X(BK_FORMAT_COUNT, CAUSE, "a repeat count")                                                    \
     X(BK_FORMAT_SPACE, CAUSE, "white space")                                                       \
+    X(BK_FORMAT_RECORD, CAUSE, "a record")                                                         \
+    X(BK_FORMAT_SHAPE, CAUSE, "an array field")                                                    \
+    X(BK_FORMAT_NAME, CAUSE, "a name")                                                             \
+    X(BK_FORMAT_COMPLEX, CAUSE, "a complex number")                                                \
+    X(BK_FORMAT_POINTER, CAUSE, "a pointer field")                                                 \
+    X(BK_FORMAT_BITS, CAUSE, "a bit field")                                                        \
     X(BK_FORMAT_SEQUENCE, DETAIL, "several codes")
 
 #define BK_TRAIT_NAME(name, role, text) name,

@@ -77,15 +77,18 @@ static void array(object *o, const char *name, const int64_t *values, int count)
     fputc(']', o->out);
 }
 
-static void write_format(object *o, const char *format) {
-    if (is_utf8(format)) {
-        bk_write_json_string(key(o, "format"), format);
-        return;
-    }
-    fputc('"', key(o, "format_hex"));
-    for (; *format; format++)
-        fprintf(o->out, "%02x", (unsigned char)*format);
+static void hex(object *o, const char *name, const void *bytes, size_t size) {
+    fputc('"', key(o, name));
+    for (size_t i = 0; i < size; i++)
+        fprintf(o->out, "%02x", ((const unsigned char *)bytes)[i]);
     fputc('"', o->out);
+}
+
+static void write_format(object *o, const char *format) {
+    if (is_utf8(format))
+        bk_write_json_string(key(o, "format"), format);
+    else
+        hex(o, "format_hex", format, strlen(format));
 }
 
 static void write_shape(object *o, const bk_view *view) {
@@ -123,6 +126,8 @@ static void write_view(FILE *out, const bk_case *c, const char *name, const bk_v
         write_shape(&o, view);
     if (bk_uses(c, BK_USES_MEMORY))
         write_memory(&o, view);
+    if (view->data_size > 0)
+        hex(&o, "data", view->data, (size_t)view->data_size);
     fputc('}', out);
 }
 
@@ -179,6 +184,7 @@ void bk_write_case(FILE *out, const bk_case *c) {
         fprintf(key(&o, "overlap"), "%" PRId64, c->overlap);
     if (bk_uses(c, BK_USES_TRIM))
         array(&o, "trim", c->trim, 2);
+    number(&o, "number", c->number, 0);
     number(&o, "first_byte", c->first_byte, 1);
     number(&o, "variant", c->variant, 0);
     if (bk_uses(c, BK_USES_SRC))

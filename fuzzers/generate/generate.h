@@ -23,15 +23,12 @@ void bk_draw_strides(bk_source *source, bk_view *view, unsigned wishes);
 /* Sets the strides, suboffsets and misalignment of a view that has its shape. */
 void bk_draw_layout(bk_source *source, const bk_case *c, bk_view *view, unsigned wishes);
 
-/* A format of any size, and one of the given size on every machine. */
-void bk_draw_format(bk_source *source, char *format);
+/* A format of the given size on every machine. generate/format.h has the others. */
 void bk_draw_format_of_size(bk_source *source, char *format, int64_t size);
-void bk_damage_format(bk_source *source, char *format);
 
-/* After this first byte a target takes the rest of its input as the text of a format, cut back to
+/* After this first byte a target takes its input up to a NUL as the text of a format, cut back to
  * what the implementation may be given. */
 enum { BK_RAW_FORMAT = 255 };
-void bk_take_format(bk_source *source, char *format);
 
 /* Draws every view that the case's operation uses, all valid and of one shape. */
 void bk_draw_views(bk_source *source, bk_case *c, unsigned wishes);

@@ -17,6 +17,11 @@ void bk_write_view(FILE *out, const bk_case *c, const bk_view *view) {
         bk_write_json_string(out, view->format);
         fputs(bk_uses(c, BK_USES_SHAPE) ? ", " : "", out);
     }
+    if (view->data_size > 0) {
+        fputs(bk_uses(c, BK_USES_SHAPE) ? "data " : ", data ", out);
+        bk_write_bytes(out, view->data, view->data_size);
+        fputs(bk_uses(c, BK_USES_SHAPE) ? ", " : "", out);
+    }
     if (!bk_uses(c, BK_USES_SHAPE))
         return;
     fprintf(out, "itemsize %" PRId64, view->itemsize);
@@ -76,6 +81,8 @@ void bk_write_call(FILE *out, const bk_case *c) {
         fprintf(out, ", contiguous side misaligned by %" PRId64, c->misalign);
     if (c->overlaps)
         fprintf(out, ", dst's data %" PRId64 " bytes after src's", c->overlap);
+    if (bk_uses(c, BK_USES_NUMBER))
+        fprintf(out, ", value %" PRId64, c->number);
     if (c->variant)
         fprintf(out, ", variant %" PRId64, c->variant);
     if (bk_uses(c, BK_USES_TRIM)) {

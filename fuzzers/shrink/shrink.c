@@ -58,7 +58,9 @@ static void measure_view(measure *m, const bk_view *view) {
             m->size[3] += view->suboffsets[dim] >= 0;
         }
     }
-    m->size[3] += (int64_t)strlen(view->format);
+    m->size[3] += (int64_t)strlen(view->format) + view->data_size;
+    for (int64_t i = 0; i < view->data_size; i++)
+        m->size[6] += view->data[i];
     for (const char *at = view->format; *at; at++)
         m->size[6] += *at == 'b' ? 0 : (unsigned char)*at;
 }
@@ -91,7 +93,7 @@ static measure measure_case(const bk_case *c, bk_traits traits) {
             measure_view(&m, side ? &c->dst : &c->src);
     }
     const int64_t numbers[] = {c->overlap, c->len_error, c->misalign, c->first_byte,
-                               c->trim[0], c->trim[1],   c->variant};
+                               c->trim[0], c->trim[1],   c->variant,  c->number};
     for (size_t i = 0; i < BK_COUNT(numbers); i++)
         count_number(&m, numbers[i]);
     for (int dim = 0; bk_uses(c, BK_USES_INDICES) && dim < bk_dims(&c->src); dim++)

@@ -1,5 +1,6 @@
 /* Assigning to a slice changes the slice's items and no others, and copy_to_object fills an
  * exporter's memory as from_contiguous would. */
+#include "case/formats.h"
 #include "check/loan.h"
 #include "generate/parameters.h"
 #include "targets/target.h"
@@ -67,15 +68,18 @@ static void draw(bk_source *source, bk_case *c) {
         c->len_error = bk_between(source, -2, 2);
 }
 
+static bool has_settled_format(const bk_view *view) {
+    const oracle_format format = oracle_read_format(view->format);
+    return view->has_format && format.is_valid && format.standing != ORACLE_OPEN_RULES &&
+           format.values <= BK_MAX_VALUES;
+}
+
 /* Whether the formats agree. Implementations differ on formats that are only spelt differently. */
 static oracle_answer compare_formats(const bk_view *a, const bk_view *b) {
     if (a->has_format == b->has_format && strcmp(a->format, b->format) == 0)
         return ORACLE_YES;
-    const char *left = a->format + strspn(a->format, "0123456789");
-    const char *right = b->format + strspn(b->format, "0123456789");
-    const bool signs_differ =
-        (!strcmp(left, "b") && !strcmp(right, "B")) || (!strcmp(left, "B") && !strcmp(right, "b"));
-    return signs_differ && a->itemsize > 0 ? ORACLE_NO : ORACLE_EITHER;
+    const bool comparable = has_settled_format(a) && has_settled_format(b);
+    return comparable && !bk_formats_same(a->format, b->format) ? ORACLE_NO : ORACLE_EITHER;
 }
 
 static oracle_flaw flaw(const bk_case *c) {

@@ -57,9 +57,9 @@ static oracle_flaw flaw(const bk_case *c) {
 }
 
 static const char *problem(const bk_case *c) {
-    int64_t size;
-    if (!c->dst.has_format || oracle_format_size(c->dst.format, &size) != ORACLE_STRUCT_SYNTAX ||
-        size != c->dst.itemsize)
+    const oracle_format format = oracle_read_format(c->dst.format);
+    if (!c->dst.has_format || !format.is_valid || format.standing != ORACLE_STRUCT_RULES ||
+        format.size != c->dst.itemsize)
         return "\"to\" needs a format in the struct module's syntax, of the size of its items";
     const char *new_problem = bk_base_problem(&c->dst);
     return new_problem ? new_problem : bk_base_problem(&c->src);

@@ -10,6 +10,12 @@
     X(BK_COPY, copy)                                                                               \
     X(BK_FILL_CONTIGUOUS_STRIDES, fill_contiguous_strides)                                         \
     X(BK_SIZE_FROM_FORMAT, size_from_format)                                                       \
+    X(BK_LIST_VALUES, list_values)                                                                 \
+    X(BK_CANONICAL_FORMAT, canonical_format)                                                       \
+    X(BK_SAME_FORMAT, same_format)                                                                 \
+    X(BK_READ_VALUE, read_value)                                                                   \
+    X(BK_WRITE_VALUE, write_value)                                                                 \
+    X(BK_EQUAL, equal)                                                                             \
     X(BK_VALIDATE, validate)                                                                       \
     X(BK_VALIDATE_BOUNDS, validate_bounds)                                                         \
     X(BK_ROUND_TRIP, round_trip)                                                                   \

@@ -21,7 +21,8 @@ enum { BK_MAX_INPUT = 1024, BK_RANDOM_INPUT = 256, BK_MAX_TARGETS = 32 };
 
 /* What the library can do, which is everything. */
 #define BK_ALL_ABILITIES                                                                           \
-    ((bk_abilities){0, BC_PROMISES_VALIDATION | BC_PROMISES_OVERLAP, UINT64_MAX})
+    ((bk_abilities){0, BC_PROMISES_VALIDATION | BC_PROMISES_OVERLAP | BC_PROMISES_FORMAT_RULES,    \
+                    UINT64_MAX})
 
 extern const bk_target *const bk_targets[];
 extern const int bk_target_count;

@@ -3,6 +3,7 @@
 #define BUFCHECK_ADAPTER_H
 
 #include <bufcheck/buffer.h>
+#include <bufcheck/format.h>
 
 #ifdef __cplusplus
 extern "C" {
@@ -18,6 +19,17 @@ extern "C" {
 /* What the implementation does beyond the protocol, and so is judged on. */
 #define BC_PROMISES_VALIDATION 0x1U /* refuses invalid views, lengths, orders and formats */
 #define BC_PROMISES_OVERLAP 0x2U    /* copy reads the whole source before it writes */
+#define BC_PROMISES_FORMAT_RULES                                                                   \
+    0x4U /* follows docs/formats.md where the PEP leaves things open                               \
+          */
+
+/* Where one value lies in an item. */
+typedef struct bc_slot {
+    bc_kind kind;
+    char byte_order;           /* '<' or '>'; '|' for a string and for a whole single byte */
+    int bit_offset, bit_width; /* 0 but in a bit field */
+    ptrdiff_t offset, size;    /* the bytes that it touches */
+} bc_slot;
 
 /* An entry from answer_request to copy_to_object returns this, having done nothing, for a valid
  * call that the implementation does not claim to handle. The case is then not judged. */
@@ -73,6 +85,16 @@ typedef struct bc_adapter {
     int (*get_buffer)(void *object, bc_view *view, int flags);
     void (*release_buffer)(bc_view *view);
     void (*free_object)(void *object);
+
+    /* Values are numbered as by bc_format_locate. list_values returns how many an item holds, and
+     * describes the first `capacity` of them. The next four are bc_format_canonical,
+     * bc_format_same, bc_field_read and bc_field_write, for formats given as text. */
+    ptrdiff_t (*list_values)(const char *format, bc_slot *slots, ptrdiff_t capacity);
+    ptrdiff_t (*canonical_format)(const char *format, char *out, ptrdiff_t capacity);
+    int (*same_format)(const char *a, const char *b);
+    int (*read_value)(const char *format, const void *item, ptrdiff_t number, bc_value *value);
+    int (*write_value)(const char *format, void *item, ptrdiff_t number, const bc_value *value);
+    int (*equal)(const bc_view *a, const bc_view *b);
 } bc_adapter;
 
 /* Carries the struct's size, so that a later kit reads only the fields an adapter was built with.
