@@ -35,6 +35,13 @@ add_example(2_fixed_bytes "read-only\nhello: format B, shape \\(5\\)")
 add_example(3_simple_consumer "4 bytes, sum 10\nrefused: the memory is not contiguous as asked")
 add_example(4_contiguous_consumer "on a copy: AD\nin place: DEF\nafterwards: AbcDEF")
 
+# Both presets compile the Python package, which puts it under their warnings and clang-tidy.
+find_program(Python_EXECUTABLE NAMES python python3 HINTS "${PROJECT_SOURCE_DIR}/build/venv/bin")
+find_package(Python 3.11 COMPONENTS Interpreter Development.Module)
+if(Python_FOUND AND NOT CMAKE_CROSSCOMPILING)
+  add_subdirectory(../python "${PROJECT_BINARY_DIR}/python")
+endif()
+
 # The command links the kit into programs of its own, which a sanitized kit does not suit.
 if(BUFCHECK_SANITIZE)
   return()

@@ -1,0 +1,200 @@
+"""check_exporter: every legal request, judged by itself and against the fullest answer."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from operator import index
+
+from . import _native
+from ._answers import Answer, Asker
+from ._judge import Faults, Offsets, judge_against, judge_alone
+from ._layout import Flags
+from ._report import Ledger, Report, count, type_name
+from ._rules import EXPORTER_RULES
+from ._sandbox import Died, Sandbox
+from ._snippet import TestWriter
+from ._waivers import Waivers
+
+_CONTIGUITIES = Flags.C_CONTIGUOUS, Flags.F_CONTIGUOUS, Flags.ANY_CONTIGUOUS
+_STRUCTURES = (
+    *(Flags.SIMPLE, Flags.ND, Flags.STRIDES, *_CONTIGUITIES, Flags.INDIRECT),
+    *(Flags.INDIRECT | contiguity for contiguity in _CONTIGUITIES),
+)
+_EXTRAS = Flags.SIMPLE, Flags.FORMAT, Flags.WRITABLE, Flags.WRITABLE | Flags.FORMAT
+
+# The simplest first.
+REQUESTS = tuple(structure | extra for extra in _EXTRAS for structure in _STRUCTURES)
+
+
+class _Hung(Exception):
+    """Ends a check, since each further hang would cost the whole timeout."""
+
+
+def _fullness(answer: Answer) -> tuple[bool, ...]:
+    """Ranks answers by how freely the request let the exporter describe its memory."""
+    flags = answer.flags
+    is_free = not any(contiguity in flags for contiguity in _CONTIGUITIES)
+    asked = Flags.STRIDES in flags and is_free, Flags.ND in flags, Flags.INDIRECT in flags
+    return *asked, Flags.FORMAT in flags, Flags.WRITABLE not in flags
+
+
+class _Check:
+    def __init__(self, sandbox: Sandbox[Asker], offsets: Offsets | None) -> None:
+        self.sandbox, self.offsets = sandbox, offsets
+        self.answers: dict[Flags, Answer] = {}
+        self.faults: dict[str, dict[Flags, str]] = {}
+
+    def note(self, flags: Flags, faults: Iterable[tuple[str, str]]) -> None:
+        for rule, message in faults:
+            self.faults.setdefault(rule, {}).setdefault(flags, message)
+
+    @contextmanager
+    def surviving(self, flags: Flags) -> Iterator[None]:
+        try:
+            yield
+        except Died as death:
+            self.note(flags, [(death.rule, death.message)])
+            if death.rule == "hang":
+                raise _Hung from None
+
+    def ask(self, flags: Flags) -> None:
+        if change := self.sandbox.call(Asker.reference_change, flags):
+            message = f"each request and release moves the reference count by {change:+}"
+            self.note(flags, [("reference-count", message)])
+        if change < 0:  # one more request could free the exporter
+            return
+        answer = self.answers[flags] = self.sandbox.call(Asker.ask, flags)
+        self.note(flags, judge_alone(answer, self.offsets))
+        if "leak" not in self.faults and (lost := self.sandbox.call(Asker.leak, flags)):
+            self.note(flags, [("leak", f"each request and release loses {lost}")])
+
+    def run(self, readonly: bool | None) -> None:
+        for flags in REQUESTS:
+            with self.surviving(flags):
+                self.ask(flags)
+        grants = [answer for answer in self.answers.values() if answer.granted]
+        if not grants:
+            if len(self.answers) == len(REQUESTS):
+                error = self.answers[Flags.FULL_RO].error
+                self.note(Flags.FULL_RO, [("all-refused", f"every request is refused: {error}")])
+            return
+        reference = max(grants, key=_fullness)
+        readonly = self.judge_readonly(grants, readonly)
+        if not reference.view or not reference.view.is_readable:
+            return
+        has_format = any(Flags.FORMAT in answer.flags for answer in grants)
+        for flags, answer in self.answers.items():
+            with self.surviving(flags):
+                if answer.granted:
+                    self.note(flags, self.judge_grant(reference, answer))
+                else:
+                    self.note(flags, _judge_refusal(reference, answer, readonly, has_format))
+        with self.surviving(reference.flags):
+            if wrong := self.sandbox.call(Asker.compare_with_contents, reference.flags):
+                message = f"the items differ from the contents given, {wrong}"
+                self.note(reference.flags, [("contents-differ", message)])
+
+    def judge_readonly(self, grants: list[Answer], declared: bool | None) -> bool:
+        """Returns whether the memory is read-only."""
+        said = {answer.flags: answer.view.readonly for answer in grants if answer.view}
+        writable = [flags for flags, readonly in said.items() if not readonly]
+        if declared:
+            for flags in writable:
+                self.note(flags, [("granted-readonly", "read-only memory is given as writable")])
+            return True
+        unasked = {flags: value for flags, value in said.items() if Flags.WRITABLE not in flags}
+        locked = next((flags for flags, readonly in unasked.items() if readonly), None)
+        if locked is not None and writable:
+            # The protocol lets an exporter choose when WRITABLE is not asked for, but only once.
+            rule = "readonly-varies" if all(unasked.values()) else "answers-differ"
+            self.note(writable[0], [(rule, f"the view is writable, and {locked}'s is read-only")])
+        return not writable if declared is None else False
+
+    def judge_grant(self, reference: Answer, answer: Answer) -> Faults:
+        if reference.view and answer.view and answer.view.is_readable:
+            must_be_a_copy = reference.view.ruling(answer.flags)[0] is False
+            comparison = self.sandbox.call(
+                Asker.compare, reference.flags, answer.flags, must_be_a_copy
+            )
+            yield from judge_against(reference, answer, comparison)
+
+    def describe(self, flags: Flags, message: str) -> str:
+        answer = self.answers.get(flags)
+        headline, newline, details = message.partition("\n")
+        return (
+            headline
+            + (f"\nanswer: {answer.view}" if answer and answer.view else "")
+            + newline
+            + details
+        )
+
+
+def _judge_refusal(reference: Answer, answer: Answer, readonly: bool, has_format: bool) -> Faults:
+    assert reference.view
+    if not reference.view.ruling(answer.flags, readonly=readonly)[0]:
+        return
+    if Flags.FORMAT in answer.flags and not has_format:
+        yield "format-refused", f"no request for the format is granted: {answer.error}"
+    else:
+        memory = f"{reference.flags} gives {reference.view}"
+        yield (
+            "refused-valid",
+            f"a request that the memory meets is refused: {answer.error}\n{memory}",
+        )
+
+
+def _plain_offsets(offsets: Offsets | None) -> Offsets | None:
+    if isinstance(offsets, Mapping):
+        return {str(name): index(offset) for name, offset in offsets.items()}
+    return None if offsets is None else [index(offset) for offset in offsets]
+
+
+def check_exporter(
+    obj: object,
+    *,
+    offsets: Offsets | None = None,
+    contents: bytes | None = None,
+    readonly: bool | None = None,
+    rules: Iterable[str] | str | None = None,
+    waivers: Waivers = None,
+    timeout: float = 10.0,
+    isolate: bool = True,
+) -> Report:
+    """Sends `obj` every legal request and judges the answers. Never writes to its memory.
+
+    Three things cannot be known from the answers, and are judged if given: the `offsets` of a
+    record's fields, by dotted name or as a list; the `contents` in C order; and whether the memory
+    is `readonly`. `rules` narrows what is reported. With `isolate` the requests are made in a
+    forked child, where a crash, or no answer within `timeout` seconds, is a finding.
+    """
+    subject = type_name(type(obj))
+    if not _native.is_exporter(obj):
+        raise TypeError(f"{subject} objects do not support the buffer protocol")
+    ledger = Ledger(subject, EXPORTER_RULES, rules, waivers)
+    offsets = _plain_offsets(offsets)
+    contents = None if contents is None else memoryview(contents).tobytes()
+    with Sandbox(Asker(obj, contents), isolate=isolate, timeout=timeout) as sandbox:
+        check = _Check(sandbox, offsets)
+        with suppress(_Hung):
+            check.run(readonly)
+    ledger.notes += sandbox.notes
+    for flags, answer in check.answers.items():
+        if not answer.granted:
+            ledger.add_refusal(answer.error or "no exception", flags)
+
+    options = {"offsets": offsets, "contents": contents, "readonly": readonly}
+    writer = TestWriter("exporter", obj, options)
+    for rule in filter(ledger.wants, check.faults):
+        # A waiver for some requests must not hide the same rule at others.
+        groups: dict[str | None, list[tuple[Flags, str]]] = {}
+        for flags in sorted(check.faults[rule], key=REQUESTS.index):
+            message = check.describe(flags, check.faults[rule][flags])
+            groups.setdefault(ledger.waiver_reason(rule, message, flags), []).append(
+                (flags, message)
+            )
+        for reason, ((flags, message), *others) in groups.items():
+            message += f"\nand {count(len(others), 'other request')}" * bool(others)
+            is_warning = EXPORTER_RULES[rule] == "warning"
+            test = writer.write(rule, f"rules={[rule]}", fails_on_warnings=is_warning)
+            ledger.add(rule, message, flags, test, reason)
+    asked = set(check.answers).union(*check.faults.values())
+    return ledger.report(len(asked))

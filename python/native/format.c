@@ -1,0 +1,173 @@
+/* The library's format parser. A parsed format travels in a capsule. */
+#include "native.h"
+
+#include <bufcheck/format.h>
+
+static const char capsule_name[] = "bufcheck.format";
+
+static int format_from_capsule(PyObject *capsule, void *result) {
+    return (*(bc_format **)result = PyCapsule_GetPointer(capsule, capsule_name)) != NULL;
+}
+
+static void free_capsule(PyObject *capsule) {
+    bc_format_free(PyCapsule_GetPointer(capsule, capsule_name));
+}
+
+static PyObject *parse(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    const char *text;
+    int ctypes;
+    if (!PyArg_ParseTuple(arguments, "yp", &text, &ctypes))
+        return NULL;
+    bc_format *format;
+    bc_format_error error;
+    const int status = bc_format_parse(&format, text, ctypes ? BC_FORMAT_CTYPES : 0, &error);
+    if (status == BC_ERROR_NO_MEMORY)
+        return PyErr_NoMemory();
+    if (status < 0) {
+        PyObject *details = Py_BuildValue("sn", error.message, error.position);
+        if (details)
+            PyErr_SetObject(PyExc_ValueError, details);
+        Py_XDECREF(details);
+        return NULL;
+    }
+    PyObject *capsule = PyCapsule_New(format, capsule_name, free_capsule);
+    if (!capsule)
+        bc_format_free(format);
+    return capsule;
+}
+
+static PyObject *describe_field(const bc_field *field) {
+    PyObject *shape = PyTuple_New(field->ndim), *members = PyTuple_New(field->member_count);
+    for (int dim = 0; shape && dim < field->ndim; dim++) {
+        PyObject *extent = PyLong_FromSsize_t(field->shape[dim]);
+        if (!extent || PyTuple_SetItem(shape, dim, extent) < 0)
+            Py_CLEAR(shape);
+    }
+    for (ptrdiff_t i = 0; members && i < field->member_count; i++) {
+        PyObject *member = describe_field(field->members[i]);
+        if (!member || PyTuple_SetItem(members, i, member) < 0)
+            Py_CLEAR(members);
+    }
+    return Py_BuildValue("yiCCnnnNN", field->name, (int)field->kind, field->code, field->byte_order,
+                         field->offset, field->size, field->alignment, shape, members);
+}
+
+static PyObject *root(PyObject *Py_UNUSED(module), PyObject *capsule) {
+    const bc_format *format;
+    return format_from_capsule(capsule, &format) ? describe_field(bc_format_root(format)) : NULL;
+}
+
+static PyObject *canonical(PyObject *Py_UNUSED(module), PyObject *capsule) {
+    const bc_format *format;
+    if (!format_from_capsule(capsule, &format))
+        return NULL;
+    const ptrdiff_t length = bc_format_canonical(format, NULL, 0);
+    if (length < 0)
+        return PyErr_Format(PyExc_ValueError, "%s", bc_status_message((int)length));
+    PyObject *text = PyBytes_FromStringAndSize(NULL, length);
+    if (text && length > 0)
+        bc_format_canonical(format, PyBytes_AsString(text), length + 1);
+    return text;
+}
+
+static PyObject *same(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    const bc_format *a, *b;
+    if (!PyArg_ParseTuple(arguments, "O&O&", format_from_capsule, &a, format_from_capsule, &b))
+        return NULL;
+    return PyBool_FromLong(bc_format_same(a, b) == 1);
+}
+
+static PyObject *fits(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    const bc_format *format;
+    Py_ssize_t itemsize;
+    if (!PyArg_ParseTuple(arguments, "O&n", format_from_capsule, &format, &itemsize))
+        return NULL;
+    return PyBool_FromLong(bc_format_check_itemsize(format, itemsize) == 0);
+}
+
+static PyObject *object_of(const bc_value *value) {
+    switch (value->kind) {
+    case BC_KIND_BOOL:
+        return PyBool_FromLong(value->natural != 0);
+    case BC_KIND_SIGNED:
+        return PyLong_FromLongLong(value->integer);
+    case BC_KIND_FLOAT:
+        return PyFloat_FromDouble((double)value->real);
+    case BC_KIND_COMPLEX:
+        return PyComplex_FromDoubles((double)value->real, (double)value->imaginary);
+    case BC_KIND_BYTES:
+    case BC_KIND_PASCAL:
+        return PyBytes_FromStringAndSize(value->bytes, value->length);
+    case BC_KIND_CHARACTER:
+        return PyUnicode_FromOrdinal(value->natural <= INT_MAX ? (int)value->natural : -1);
+    default:
+        return PyLong_FromUnsignedLongLong(value->natural);
+    }
+}
+
+static PyObject *unpack(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    const bc_format *format;
+    const char *item;
+    Py_ssize_t size;
+    if (!PyArg_ParseTuple(arguments, "O&y#", format_from_capsule, &format, &item, &size))
+        return NULL;
+    const bc_field *whole = bc_format_root(format);
+    if (bc_format_check_itemsize(format, size) != 0)
+        return PyErr_Format(PyExc_ValueError, "an item takes %zd bytes, not %zd", whole->size,
+                            size);
+    PyObject *values = PyTuple_New(whole->value_count);
+    for (ptrdiff_t number = 0; values && number < whole->value_count; number++) {
+        bc_place place;
+        bc_value value;
+        bc_format_locate(format, number, &place);
+        bc_field_read(place.field, item + place.record, place.index, &value);
+        PyObject *object = object_of(&value);
+        if (!object || PyTuple_SetItem(values, number, object) < 0)
+            Py_CLEAR(values);
+    }
+    return values;
+}
+
+/* Whole numbers that every float holds, so that sums do not depend on their order. */
+static void tame_value(const bc_place *place, char *item, uint64_t n) {
+    enum { NUMBERS = 250, LETTERS = 26 };
+    const bc_kind kind = place->field->kind;
+    bc_value value = {.kind = kind};
+    if (kind == BC_KIND_FLOAT || kind == BC_KIND_COMPLEX) {
+        value.real = (long double)(n % NUMBERS + 1);
+        value.imaginary = kind == BC_KIND_COMPLEX ? -value.real : 0;
+    } else if (kind == BC_KIND_BOOL) {
+        value.natural = !__builtin_parityll(n);
+    } else if (kind == BC_KIND_CHARACTER) {
+        value.natural = 'a' + n % LETTERS;
+    } else {
+        return;
+    }
+    bc_field_write(place->field, item + place->record, place->index, &value);
+}
+
+static PyObject *tame(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    const bc_format *format;
+    const char *items;
+    Py_ssize_t size, itemsize;
+    unsigned long long n;
+    if (!PyArg_ParseTuple(arguments, "O&y#nK", format_from_capsule, &format, &items, &size,
+                          &itemsize, &n))
+        return NULL;
+    const bc_field *whole = bc_format_root(format);
+    PyObject *tamed = PyByteArray_FromStringAndSize(items, size);
+    if (!tamed || itemsize < bk_max(whole->size, 1))
+        return tamed;
+    for (Py_ssize_t start = 0; start + itemsize <= size; start += itemsize) {
+        bc_place place;
+        for (ptrdiff_t number = 0; bc_format_locate(format, number, &place) == 0; number++)
+            tame_value(&place, PyByteArray_AsString(tamed) + start, n++);
+    }
+    return tamed;
+}
+
+PyMethodDef format_functions[] = {
+    {"parse", parse, METH_VARARGS, NULL},   {"root", root, METH_O, NULL},
+    {"canonical", canonical, METH_O, NULL}, {"same", same, METH_VARARGS, NULL},
+    {"fits", fits, METH_VARARGS, NULL},     {"unpack", unpack, METH_VARARGS, NULL},
+    {"tame", tame, METH_VARARGS, NULL},     {0}};

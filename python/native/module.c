@@ -1,0 +1,71 @@
+#include "native.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <unistd.h>
+#ifdef __linux__
+#include <sys/prctl.h>
+#endif
+
+PyObject *tuple_of_numbers(const int64_t *values, int count) {
+    PyObject *tuple = PyTuple_New(count);
+    for (int i = 0; tuple && i < count; i++) {
+        PyObject *number = PyLong_FromLongLong(values[i]);
+        if (!number || PyTuple_SetItem(tuple, i, number) < 0)
+            Py_CLEAR(tuple);
+    }
+    return tuple;
+}
+
+void free_instance(PyObject *self) {
+    PyTypeObject *type = Py_TYPE(self);
+    ((freefunc)PyType_GetSlot(type, Py_tp_free))(self);
+    Py_DECREF((PyObject *)type);
+}
+
+static PyObject *is_exporter(PyObject *Py_UNUSED(module), PyObject *object) {
+    return PyBool_FromLong(PyObject_CheckBuffer(object));
+}
+
+/* os.fork warns if there are other threads, and silencing that is itself unsafe among threads. */
+static PyObject *fork_child(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(nothing)) {
+    PyOS_BeforeFork();
+    const pid_t pid = fork();
+    const int error = errno;
+    if (pid == 0) {
+#ifdef __linux__
+        prctl(PR_SET_PDEATHSIG, SIGKILL);
+#endif
+        PyOS_AfterFork_Child();
+    } else {
+        PyOS_AfterFork_Parent();
+    }
+    errno = error;
+    return pid < 0 ? PyErr_SetFromErrno(PyExc_OSError) : PyLong_FromLong(pid);
+}
+
+static int add_type(PyObject *module, PyType_Spec *spec) {
+    PyObject *type = PyType_FromSpec(spec);
+    const int status = type ? PyModule_AddType(module, (PyTypeObject *)type) : -1;
+    Py_XDECREF(type);
+    return status;
+}
+
+static int fill_module(PyObject *module) {
+    const bool failed = PyModule_AddFunctions(module, layout_functions) ||
+                        PyModule_AddFunctions(module, format_functions) ||
+                        PyModule_AddFunctions(module, repeat_functions) ||
+                        add_type(module, &exporter_spec) || add_type(module, &answer_spec);
+    return failed ? -1 : 0;
+}
+
+PyMODINIT_FUNC PyInit__native(void); // NOLINT(bugprone-reserved-identifier)
+
+PyMODINIT_FUNC PyInit__native(void) {
+    static PyMethodDef functions[] = {
+        {"is_exporter", is_exporter, METH_O, NULL}, {"fork", fork_child, METH_NOARGS, NULL}, {0}};
+    static PyModuleDef_Slot slots[] = {{Py_mod_exec, fill_module}, {0}};
+    static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "bufcheck._native",
+                                     .m_methods = functions, .m_slots = slots};
+    return PyModuleDef_Init(&definition);
+}
