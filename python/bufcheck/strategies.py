@@ -1,7 +1,6 @@
 """Hypothesis strategies. Each choice is one feature of the layout, and shrinks to its absence."""
 
 from collections.abc import Iterable, Sequence
-from operator import mul
 from typing import NamedTuple, TypeVar
 
 try:
@@ -23,19 +22,16 @@ _MOST_ITEMS = 256
 
 
 class _Dimension(NamedTuple):
-    """All the choices about one dimension, which Hypothesis can then delete in one step."""
+    """One dimension. Hypothesis can delete it in one step only while it has so few choices."""
 
     extent: int
     spacing: str
-    is_reversed: bool
+    turns: set[str]  # a "deeper" dimension varies faster than its place says
     suboffset: int  # in items
-    depth: int  # a deeper dimension varies faster than its place says
 
 
-def _mostly(
-    usual: Value, others: Sequence[Value], allowed: bool, odds: int = 3
-) -> st.SearchStrategy[Value]:
-    return st.sampled_from([usual] * odds * len(others) + [*others] if allowed else [usual])
+def _mostly(usual: Value, others: Sequence[Value], allowed: bool) -> st.SearchStrategy[Value]:
+    return st.sampled_from([usual] * 3 * len(others) + [*others] if allowed else [usual])
 
 
 def _dimensions(scope: Scope, max_extent: int) -> st.SearchStrategy[list[_Dimension]]:
@@ -44,13 +40,14 @@ def _dimensions(scope: Scope, max_extent: int) -> st.SearchStrategy[list[_Dimens
     spacings += ["one byte more"] * scope.allows("unaligned")
     spacings += ["none", "one element"] * scope.allows("overlapping")
     suboffsets = _mostly(-1, [0, 1], scope.allows("indirect"))
+    turns = [{"deeper"}] + [{"reversed"}, {"reversed", "deeper"}] * scope.allows("negative")
+    extents = st.integers(1, max_extent + scope.allows("empty"))
     dimension = st.builds(
         _Dimension,
-        st.builds(mul, _mostly(1, [0], scope.allows("empty"), odds=12), st.integers(1, max_extent)),
+        extents.map(lambda extent: extent % (max_extent + 1)),
         _mostly("packed", spacings, bends),
-        _mostly(False, [True], bends and scope.allows("negative")),
+        _mostly(set[str](), turns, bends),
         st.integers(-1, 1) if scope.layouts == ["indirect"] else suboffsets,
-        _mostly(0, [1], bends),
     )
     sizes = [(ndim, ndim) for ndim in scope.ndims or ()] or [(0, 4)]
     return st.one_of([st.lists(dimension, min_size=low, max_size=high) for low, high in sizes])
@@ -61,7 +58,7 @@ def _strides(level: list[_Dimension], element: int, is_fortran: bool) -> list[in
     order = range(len(level)) if is_fortran else reversed(range(len(level)))
     grain = element if level[-1].suboffset >= 0 else 1
     strides, packed = [0] * len(level), element
-    for dim in sorted(order, key=lambda dim: -level[dim].depth):
+    for dim in sorted(order, key=lambda dim: "deeper" not in level[dim].turns):
         stride = {
             "packed": packed,
             "one more": packed + element,
@@ -70,7 +67,7 @@ def _strides(level: list[_Dimension], element: int, is_fortran: bool) -> list[in
             "none": 0,
             "one element": element,
         }[level[dim].spacing]
-        strides[dim] = -stride if level[dim].is_reversed else stride
+        strides[dim] = -stride if "reversed" in level[dim].turns else stride
         if level[dim].extent > 1:
             packed = max(packed, stride * level[dim].extent)
     return strides

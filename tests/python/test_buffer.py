@@ -3,12 +3,11 @@ import hashlib
 import pickle
 import struct
 
-import pytest
-from hypothesis import find, given, settings
-
 import bufcheck
+import pytest
 from bufcheck import Buffer, Flags, Format, FormatError, Layout
 from bufcheck.strategies import buffers
+from hypothesis import find, given, settings
 
 SEEDED = settings(derandomize=True, deadline=None, database=None, max_examples=300)
 

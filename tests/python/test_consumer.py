@@ -7,12 +7,11 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-import pytest
-from capi import View, get_buffer, held, release
-
 import bufcheck
+import pytest
 from bufcheck import Buffer, Flags, Layout
 from bufcheck._rules import CONSUMER_RULES
+from capi import View, get_buffer, held, release
 
 
 def check(*arguments, cases=300, **options):

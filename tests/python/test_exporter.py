@@ -6,12 +6,11 @@ import pickle
 import sys
 import time
 
-import pytest
-from capi import View, decref, get_buffer, incref, numbers, raw_malloc, small_malloc
-
 import bufcheck
+import pytest
 from bufcheck import Buffer, Flags, check_exporter
 from bufcheck._rules import EXPORTER_RULES
+from capi import View, decref, get_buffer, incref, numbers, raw_malloc, small_malloc
 from scripted import Exporter
 
 

@@ -25,7 +25,8 @@ def main():
     def read(buffer):
         return convert(memoryview(buffer))
 
-    reports = [bc.check_exporter(matrix), bc.check_exporter(b"'\\"\\\\"), bc.check_consumer(read, cases=300)]
+    reports = [bc.check_exporter(matrix), bc.check_exporter(b"'\\"\\\\")]
+    reports.append(bc.check_consumer(read, cases=300))
     print(json.dumps([finding.test for report in reports for finding in report.findings]))
 
 

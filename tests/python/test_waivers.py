@@ -4,10 +4,9 @@ import ctypes
 import json
 from pathlib import Path
 
+import bufcheck
 import kit
 import pytest
-
-import bufcheck
 from bufcheck import Layout, Waiver, WaiverError, load_waivers
 
 FAULTY = "--adapter", kit.EITHER_ORDER, "--target", "to_contiguous", "--cases", "2000"

@@ -1,5 +1,5 @@
 /* CPython's own routines, in an embedded interpreter. flags.py gives the flags that build this. */
-#include "lender.h"
+#include "memoryview.h"
 
 #include <bufcheck/adapter.h>
 
@@ -11,11 +11,6 @@
 __attribute__((weak)) void __lsan_disable(void);
 __attribute__((weak)) void __lsan_enable(void);
 // NOLINTEND(bugprone-reserved-identifier)
-
-static int status_of(int result) {
-    PyErr_Clear();
-    return result;
-}
 
 static void *get_pointer(const bc_view *view, const ptrdiff_t *indices) {
     return PyBuffer_GetPointer((Py_buffer *)view, (Py_ssize_t *)indices);
@@ -103,6 +98,20 @@ const bc_adapter *bufcheck_adapter(void) {
 #if PY_VERSION_HEX >= 0x03090000
         .size_from_format = size_from_format,
 #endif
+        .answer_request = answer_request,
+        .fill_info = fill_info,
+        .slice = slice,
+        .cast = cast,
+        .to_readonly = to_readonly,
+        .get_contiguous = get_contiguous,
+        .release = release,
+        .assign_slice = assign_slice,
+        .new_bytes = new_bytes,
+        .slice_object = slice_object,
+        .resize_bytes = resize_bytes,
+        .get_buffer = get_buffer,
+        .release_buffer = release,
+        .free_object = free_object,
     };
     return &adapter;
 }
