@@ -55,8 +55,10 @@ static void compare_fields(const bk_loan *loan, const bc_view *view, bk_verdict 
             continue;
         FILE *out = bk_fail_at_length(verdict, BK_WRONG_ANSWER);
         bk_write_field(out, *fact);
-        fprintf(out, "\nexpected  %" PRId64 "\nactual    %" PRId64 "\n", fact->value,
-                read_field(view, *fact));
+        fputs("\nexpected  ", out);
+        bk_write_field_value(out, fact->field, fact->value);
+        fputs("\nactual    ", out);
+        bk_write_field_value(out, fact->field, read_field(view, *fact));
         fclose(out);
         return;
     }
@@ -112,8 +114,9 @@ static void compare_addresses(const bk_scene *scene, const bk_loan *loan, const 
         bk_write_tuple(out, index, loan->shaped.ndim);
         fputs("\nexpected  at ", out);
         bk_write_address(out, scene, at);
-        fputs(arrived ? "\nactual    at " : "\nactual    behind a pointer that is not at ", out);
+        fputs(arrived ? "\nactual    at " : "\nactual    the way there takes a pointer from ", out);
         bk_write_pointer(out, scene, address, at);
+        fputs(arrived ? "" : ", where none is", out);
         fclose(out);
         return;
     }

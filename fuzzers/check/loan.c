@@ -75,19 +75,26 @@ void bk_expect_loan(const bk_scene *scene, bk_loan *loan) {
 }
 
 void bk_write_field(FILE *out, bk_fact fact) {
-    static const char *const expressions[] = {[BK_FIELD_LEN] = "len",
-                                              [BK_FIELD_ITEMSIZE] = "itemsize",
-                                              [BK_FIELD_READONLY] = "readonly != 0",
-                                              [BK_FIELD_NDIM] = "ndim",
-                                              [BK_HAS_FORMAT_FIELD] = "format != NULL",
-                                              [BK_HAS_SHAPE_FIELD] = "shape != NULL",
-                                              [BK_HAS_STRIDES_FIELD] = "strides != NULL",
-                                              [BK_HAS_SUBOFFSETS_FIELD] = "suboffsets != NULL",
-                                              [BK_FIELD_EXTENT] = "shape",
-                                              [BK_FIELD_STRIDE] = "strides"};
-    fprintf(out, "view.%s", expressions[fact.field]);
+    static const char *const names[] = {[BK_FIELD_LEN] = "len",
+                                        [BK_FIELD_ITEMSIZE] = "itemsize",
+                                        [BK_FIELD_READONLY] = "readonly",
+                                        [BK_FIELD_NDIM] = "ndim",
+                                        [BK_HAS_FORMAT_FIELD] = "format",
+                                        [BK_HAS_SHAPE_FIELD] = "shape",
+                                        [BK_HAS_STRIDES_FIELD] = "strides",
+                                        [BK_HAS_SUBOFFSETS_FIELD] = "suboffsets",
+                                        [BK_FIELD_EXTENT] = "shape",
+                                        [BK_FIELD_STRIDE] = "strides"};
+    fprintf(out, "view.%s", names[fact.field]);
     if (fact.field >= BK_FIELD_EXTENT)
         fprintf(out, "[%d]", fact.dim);
+}
+
+void bk_write_field_value(FILE *out, bk_field field, int64_t value) {
+    if (bk_is_presence(field))
+        fputs(value ? "not NULL" : "NULL", out);
+    else
+        fprintf(out, "%" PRId64, value);
 }
 
 /* The first item; then along each dimension the second and the last; then the very last. */
@@ -125,10 +132,12 @@ unsigned char *bk_copied_bytes(const bk_scene *scene, const bk_loan *loan) {
 static void explain_grant(FILE *out, const bk_scene *scene, const bk_loan *loan) {
     for (const bk_fact *fact = loan->facts; fact < loan->facts + loan->fact_count; fact++) {
         bk_write_field(out, *fact);
-        fprintf(out, "  is %" PRId64 "\n", fact->value);
+        fputs(" is ", out);
+        bk_write_field_value(out, fact->field, fact->value);
+        fputc('\n', out);
     }
     if (loan->format) {
-        fputs("view.format  is ", out);
+        fputs("view.format is ", out);
         bk_write_json_string(out, loan->format);
         fputc('\n', out);
     }
@@ -137,13 +146,13 @@ static void explain_grant(FILE *out, const bk_scene *scene, const bk_loan *loan)
     for (int number = 0; bk_probe(scene, loan, number, index, &at); number++) {
         fputs("item ", out);
         bk_write_tuple(out, index, loan->shaped.ndim);
-        fputs("  is at ", out);
+        fputs(" is at ", out);
         bk_write_address(out, scene, at);
         fputc('\n', out);
     }
     if (loan->whereabouts == BK_IN_A_COPY) {
         unsigned char *bytes = bk_copied_bytes(scene, loan);
-        fputs("view.buf  leads to a copy: ", out);
+        fputs("view.buf leads to a copy: ", out);
         bk_write_bytes(out, bytes, loan->shaped.len);
         fputc('\n', out);
         free(bytes);

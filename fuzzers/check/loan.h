@@ -20,6 +20,10 @@ typedef enum bk_field {
     BK_FIELD_STRIDE
 } bk_field;
 
+static inline bool bk_is_presence(bk_field field) {
+    return field >= BK_HAS_FORMAT_FIELD && field <= BK_HAS_SUBOFFSETS_FIELD;
+}
+
 typedef struct bk_fact {
     bk_field field;
     int dim;
@@ -79,6 +83,7 @@ const char *bk_src_base_problem(const bk_case *c);
 
 void bk_expect_loan(const bk_scene *scene, bk_loan *loan);
 void bk_write_field(FILE *out, bk_fact fact);
+void bk_write_field_value(FILE *out, bk_field field, int64_t value);
 
 /* A few items pin every stride and suboffset down. Sets the index of the `number`th and where it
  * lies, or returns false past the last. */

@@ -14,7 +14,10 @@ static void emit_facts(bk_emitter *e, const bk_loan *loan) {
         guarded |= fact->field >= BK_FIELD_EXTENT;
         fputs("    EXPECT(", e->out);
         bk_write_field(e->out, *fact);
-        fprintf(e->out, ", %" PRId64 ");\n", fact->value);
+        const char *test = bk_is_presence(fact->field)        ? " != NULL"
+                           : fact->field == BK_FIELD_READONLY ? " != 0"
+                                                              : "";
+        fprintf(e->out, "%s, %" PRId64 ");\n", test, fact->value);
     }
     bk_emit_stop_if_failed(e);
     if (loan->format) {

@@ -81,11 +81,11 @@ def explanation(**members):
 
 def test_what_a_typed_case_leaves_out_means_what_it_does_in_python():
     backward = explanation(op="slice", step=-2, src={"shape": [5]})
-    assert "view.shape[0]  is 3" in backward
-    assert "item (0)  is at src_data + 4" in backward
-    assert "view.shape[0]  is 3" in explanation(op="transpose", src={"shape": [2, 3]})
+    assert "view.shape[0] is 3" in backward
+    assert "item (0) is at src_data + 4" in backward
+    assert "view.shape[0] is 3" in explanation(op="transpose", src={"shape": [2, 3]})
     cast = explanation(op="cast", src={"shape": [8]}, to={"format": "h", "shape": [2, 2]})
-    assert "item (1, 1)  is at src_data + 6" in cast
+    assert "item (1, 1) is at src_data + 6" in cast
     for flags in ("RECORDS", "STRIDES | WRITABLE|FORMAT", 0x1D):
         refused = explanation(op="fill_info", flags=flags, src={"shape": [1], "readonly": True})
         assert "WRITABLE is asked of read-only memory" in refused
