@@ -5,7 +5,7 @@ if(NOT JANSSON_INCLUDE_DIR OR NOT JANSSON_LIBRARY)
 endif()
 
 file(GLOB_RECURSE command_sources CONFIGURE_DEPENDS cli/*.c)
-list(FILTER command_sources EXCLUDE REGEX "cli/(main|replayer)\\.c$")
+list(FILTER command_sources EXCLUDE REGEX "cli/(main|replayer|afl_mutator)\\.c$")
 add_library(bufcheck_cli STATIC ${command_sources})
 target_include_directories(bufcheck_cli PUBLIC cli)
 target_include_directories(bufcheck_cli SYSTEM PUBLIC "${JANSSON_INCLUDE_DIR}")
@@ -32,6 +32,15 @@ set_target_properties(bufcheck_replayer PROPERTIES OUTPUT_NAME bufcheck-replayer
                       C_VISIBILITY_PRESET default
                       LIBRARY_OUTPUT_DIRECTORY "${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/bufcheck")
 add_library(bufcheck::replayer ALIAS bufcheck_replayer)
+
+add_library(bufcheck_afl_mutator MODULE cli/afl_mutator.c)
+target_link_libraries(bufcheck_afl_mutator PRIVATE bufcheck_kit bufcheck_static)
+target_link_options(bufcheck_afl_mutator PRIVATE LINKER:--exclude-libs,ALL)
+set_target_properties(bufcheck_afl_mutator PROPERTIES PREFIX "" OUTPUT_NAME afl-mutator
+                      LIBRARY_OUTPUT_DIRECTORY "${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/bufcheck")
+if(BUFCHECK_INSTALL)
+  install(TARGETS bufcheck_afl_mutator DESTINATION "${CMAKE_INSTALL_LIBDIR}/bufcheck")
+endif()
 
 add_executable(make_seeds corpus/tools/make_seeds.c)
 target_link_libraries(make_seeds PRIVATE bufcheck_cli)

@@ -6,17 +6,19 @@
 
 typedef struct tally {
     const char *excuse; /* why the target is skipped, or NULL */
-    bool selected, retired;
+    bool selected, retired, is_seeded;
     uint64_t cases, muted;
-    uint64_t quota, dealt; /* case numbers that it may use, and has been given */
-    double seconds;        /* used, or promised to a running job */
+    uint64_t quota; /* case numbers that it may use */
+    double seconds;
+    double engine_seconds; /* used, or promised to a running job */
     int setbacks;          /* failures that no mute came of */
 } tally;
 
 typedef struct job {
     worker worker;
-    int target;
-    bool unfinished; /* a failure cut its range of case numbers short */
+    int target; /* of the engine's turn, or -1 */
+    bool is_sampling;
+    double sampling_left;
     double start, length, last_progress;
     uint64_t last_count;
 } job;
@@ -35,7 +37,7 @@ typedef struct campaign {
     const options *o;
     prober prober;
     double start, deadline;
-    uint64_t turns;
+    uint64_t seed, turns;
     tally tallies[BK_MAX_TARGETS];
     job *jobs;
     suspect *suspects;
@@ -44,6 +46,20 @@ typedef struct campaign {
     bk_mute mutes[BK_MAX_MUTES];
     int mute_count;
 } campaign;
+
+/* Makes the folder, and keeps other runs out of it until this one ends. */
+void lock_results(const char *folder);
+
+/* Sharing the time (schedule.c) */
+
+void plan_jobs(campaign *k);
+
+/* Sets what an idle job does next, and for how long. False if there is nothing. */
+bool plan_turn(campaign *k, job *j);
+
+/* Adds a turn that has ended to the tallies. */
+void book_turn(campaign *k, job *j);
+bool has_untried_target(const job *j);
 
 /* Jobs (jobs.c) */
 
@@ -56,9 +72,9 @@ void stop_jobs(campaign *k);
 
 /* Engines (engines.c) */
 
-/* Seeds the corpus, and saves what a killed run left behind. */
+/* Saves what a killed run left behind. */
 void prepare_corpus(const campaign *k);
-void start_engine(const campaign *k, job *j);
+void start_engine(campaign *k, job *j);
 void collect_corpus(const campaign *k, const job *j);
 void tidy_engines(const campaign *k);
 

@@ -62,16 +62,24 @@ void prepare_corpus(const campaign *k) {
         if (!k->tallies[target].selected || k->tallies[target].excuse)
             continue;
         TEXT corpus = corpus_folder(k, target);
-        TEXT name = text("corpus/seeds/%s", bk_targets[target]->name);
-        TEXT seeds = installed(PLACE_DATA, name);
         LIST inputs = {0};
         list_folder(&inputs, corpus);
         earlier += inputs.count;
         make_folders(corpus);
-        add_to_corpus(corpus, seeds);
     }
     if (earlier > 0)
         note("resuming from %zu inputs in %s/corpus", earlier, k->o->out);
+}
+
+/* Not before the target's first turn, so that the run starts at once. */
+static void add_seeds(campaign *k, int target) {
+    if (k->tallies[target].is_seeded)
+        return;
+    TEXT corpus = corpus_folder(k, target);
+    TEXT name = text("corpus/seeds/%s", bk_targets[target]->name);
+    TEXT seeds = installed(PLACE_DATA, name);
+    add_to_corpus(corpus, seeds);
+    k->tallies[target].is_seeded = true;
 }
 
 typedef struct turn {
@@ -82,9 +90,8 @@ typedef struct turn {
 static void add_libfuzzer(list *command, const turn *t) {
     list_add(command, "%s", t->program);
     list_add_words(command, "-len_control=0 -detect_leaks=0 -rss_limit_mb=4096 "
-                            "-malloc_limit_mb=2000000 -entropic_scale_per_exec_time=1 "
-                            "-report_slow_units=1200");
-    list_add(command, "-max_len=%d", BK_RANDOM_INPUT);
+                            "-malloc_limit_mb=2000000 -report_slow_units=1200 -verbosity=0");
+    list_add(command, "-max_len=%d", BK_MAX_INPUT);
     list_add(command, "-seed=%" PRIu32, t->seed);
     list_add(command, "-dict=%s", t->dictionary);
     list_add(command, "-artifact_prefix=%s/", t->work);
@@ -92,8 +99,8 @@ static void add_libfuzzer(list *command, const turn *t) {
 }
 
 static void add_afl(list *command, list *settings, const turn *t) {
-    list_add_words(command, "afl-fuzz -m none -t 600000");
-    list_add(command, "-G%d", BK_RANDOM_INPUT);
+    list_add_words(command, "afl-fuzz -m none -t 600000 -c 0");
+    list_add(command, "-G%d", BK_MAX_INPUT);
     list_add(command, "-s%" PRIu32, t->seed);
     list_add(command, "-x%s", t->dictionary);
     list_add(command, "-i%s", t->corpus);
@@ -102,18 +109,20 @@ static void add_afl(list *command, list *settings, const turn *t) {
     list_add(command, "%s", t->program);
     list_add_words(settings, "AFL_NO_UI=1 AFL_SKIP_CPUFREQ=1 AFL_NO_AFFINITY=1 AFL_FAST_CAL=1 "
                              "AFL_I_DONT_CARE_ABOUT_MISSING_CRASHES=1 AFL_DISABLE_TRIM=1 "
-                             "AFL_IGNORE_UNKNOWN_ENVS=1");
+                             "AFL_IGNORE_UNKNOWN_ENVS=1 AFL_CUSTOM_MUTATOR_ONLY=1");
+    TEXT mutator = installed(PLACE_LIBRARY, "bufcheck/afl-mutator.so");
+    list_add(settings, "AFL_CUSTOM_MUTATOR_LIBRARY=%s", mutator);
 }
 
-void start_engine(const campaign *k, job *j) {
+void start_engine(campaign *k, job *j) {
+    add_seeds(k, j->target);
     TEXT work = work_folder(k, j->target, j - k->jobs);
     make_folders(work);
     TEXT relative_corpus = corpus_folder(k, j->target);
     TEXT corpus = absolute_path(relative_corpus);
     TEXT name = text("corpus/%s.dict", bk_targets[j->target]->reads_formats ? "formats" : "views");
     TEXT dictionary = installed(PLACE_DATA, name);
-    /* Without a seed, a second run should not repeat the first. */
-    uint64_t state = k->turns + (k->o->seed ? k->o->seed << 32 : (uint64_t)(k->start * 1e9));
+    uint64_t state = bk_hash(k->seed, &k->turns, sizeof k->turns);
     const turn t = {k->prober.program.path, corpus, work, dictionary,
                     (uint32_t)(bk_random(&state) >> 33) | 1};
     LIST command = {0};

@@ -19,6 +19,12 @@ typedef struct finding {
 /* Shrinks f->shrunk, which holds a case and how it has just failed (reduce.c). */
 void reduce_finding(finding *f, prober *p, bool generalize);
 
+/* The same, through cases that do not fail on `sound`, unless that is NULL. */
+void reduce_difference(finding *f, prober *p, prober *sound, bool generalize);
+
+/* Whether two shrunk failures are taken for one fault (triage.c). */
+bool same_cause(const bk_shrunk *a, const bk_shrunk *b);
+
 /* Writes case.json, report.txt and test.c, and sets f->folder and f->waiver (finding.c). */
 void write_finding(finding *f, const options *o, const prober *p);
 void write_report(FILE *out, const finding *f, const options *o, const prober *p);

@@ -1,88 +1,26 @@
 #include "campaign/campaign.h"
 
-#include <math.h>
 #include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { LARGEST_LOG = 1 << 22, LOG_BYTES = 1 << 16, FIRST_CASES = 500 };
+enum { LARGEST_LOG = 1 << 22, LOG_BYTES = 1 << 16 };
 
-static const double shortest_turn = 0.03, longest_turn = 60, stall_seconds = 60;
-
-static bool is_active(const tally *t) {
-    return t->selected && !t->excuse && !t->retired;
-}
-
-static bool wants_turn(const campaign *k, const tally *t) {
-    /* However short the run, every target is tried. */
-    return is_active(t) && t->dealt < t->quota && (now() < k->deadline || t->seconds == 0);
-}
-
-static int neediest_target(const campaign *k) {
-    int best = -1;
-    for (int i = 0; i < bk_target_count; i++) {
-        const tally *t = &k->tallies[i], *rival = &k->tallies[best < 0 ? i : best];
-        if (wants_turn(k, t) &&
-            (best < 0 || (k->o->cases ? t->dealt < rival->dealt : t->seconds < rival->seconds)))
-            best = i;
-    }
-    return best;
-}
-
-/* Turns start short, so that a shallow fault in the last target is not kept waiting, and grow, so
- * that little time goes on restarts. None takes more than the target's even share of the run. */
-static double turn_length(const campaign *k, const tally *t) {
-    static const double first_turns[] = {
-        [ENGINE_NONE] = 0.05, [ENGINE_LIBFUZZER] = 0.15, [ENGINE_AFL] = 1};
-    const double left = k->deadline - now();
-    double total = left * k->o->jobs;
-    int active = 0;
-    for (int i = 0; i < bk_target_count; i++) {
-        active += is_active(&k->tallies[i]);
-        total += is_active(&k->tallies[i]) ? k->tallies[i].seconds : 0;
-    }
-    for (const job *j = k->jobs; j < k->jobs + k->o->jobs; j++)
-        total -= j->worker.pid ? fmax(j->start + j->length - now(), 0) : 0;
-    const double share = total / active - t->seconds;
-    const double grown = fmax(first_turns[k->o->engine], 3 * t->seconds);
-    const double length = fmin(fmin(share < 1.5 * grown ? share : grown, longest_turn), left);
-    return fmax(length,
-                fmin(first_turns[k->o->engine], fmax(t->seconds > 0 ? left : 0, shortest_turn)));
-}
-
-static void deal_cases(const campaign *k, tally *t, bk_board *board) {
-    uint64_t count = (uint64_t)1 << 32;
-    if (k->o->cases) {
-        const uint64_t per_job = t->quota / (uint64_t)k->o->jobs + 1;
-        count = t->dealt < FIRST_CASES ? FIRST_CASES : 3 * t->dealt;
-        count = count < per_job ? count : per_job;
-    }
-    board->next = t->dealt;
-    t->dealt = board->end = t->quota - t->dealt < count ? t->quota : t->dealt + count;
-}
+static const double stall_seconds = 60;
 
 static void start_job(campaign *k, job *j) {
-    const bool resumes = j->unfinished && now() < k->deadline && is_active(&k->tallies[j->target]);
-    j->unfinished = false;
-    if (!resumes)
-        j->target = neediest_target(k);
-    if (j->target < 0)
+    if (!plan_turn(k, j))
         return;
-    tally *t = &k->tallies[j->target];
     bk_board *board = j->worker.board;
-    if (!resumes && k->o->engine == ENGINE_NONE)
-        deal_cases(k, t, board);
-    board->mode = k->o->engine == ENGINE_NONE ? BK_SAMPLE : BK_FUZZ;
-    board->target = j->target;
-    board->seed = k->o->seed;
+    board->mode = j->is_sampling ? BK_SAMPLE : BK_FUZZ;
+    board->target = j->is_sampling ? board->target : j->target;
+    board->abilities = k->prober.abilities;
     board->mute_count = k->mute_count;
     memcpy(board->mutes, k->mutes, sizeof k->mutes);
-    j->length = k->o->cases ? shortest_turn : turn_length(k, t);
-    t->seconds += j->length;
     j->start = j->last_progress = now();
     j->last_count = 0;
     k->turns++;
-    if (k->o->engine != ENGINE_NONE) {
+    if (!j->is_sampling) {
         start_engine(k, j);
         return;
     }
@@ -103,16 +41,14 @@ bool start_jobs(campaign *k) {
 
 static void end_turn(campaign *k, job *j) {
     stop_worker(&j->worker);
-    tally *t = &k->tallies[j->target];
-    t->cases += j->worker.board->cases;
-    t->muted += j->worker.board->muted;
-    t->seconds += now() - j->start - j->length;
+    book_turn(k, j);
 }
 
 static void save_turn(const campaign *k, const job *j) {
     if (k->o->engine == ENGINE_NONE)
         return;
-    collect_corpus(k, j);
+    if (!j->is_sampling)
+        collect_corpus(k, j);
     save_summary(k, false);
 }
 
@@ -127,14 +63,16 @@ static void report_failure(campaign *k, job *j, bool hung, int wait_status) {
     else if (!evidence.outcome)
         autopsy(&evidence, log, wait_status);
     bk_case c;
-    bk_decode(&c, bk_targets[j->target], &k->prober.abilities, board->input, board->input_size);
-    k->tallies[j->target].cases++;
-    j->unfinished = k->o->cases && board->next < board->end;
-    add_suspect(k, &c, &evidence, j->target);
+    bk_decode(&c, bk_targets[board->target], &k->prober.abilities, board->input, board->input_size);
+    k->tallies[board->target].cases++;
+    add_suspect(k, &c, &evidence, board->target);
 }
 
 static bool is_over(const campaign *k, const job *j) {
-    return j->last_count > 0 && now() >= (k->o->cases ? k->deadline : j->start + j->length);
+    if (now() < j->start + j->length)
+        return false;
+    /* A busy machine can make an engine's start outlast its turn. */
+    return j->is_sampling ? !has_untried_target(j) : j->last_count > 0 || now() >= k->deadline;
 }
 
 static void watch_job(campaign *k, job *j) {
@@ -154,7 +92,7 @@ static void watch_job(campaign *k, job *j) {
     /* A turn that ends in the middle of a long case would hide a hang. */
     const bool over = is_over(k, j) && (progressed || !board->running);
 
-    if (!failed && ended && (status != 0 || k->o->engine != ENGINE_NONE)) {
+    if (!failed && ended && (status != 0 || !j->is_sampling)) {
         save_summary(k, false);
         die_of_worker(&j->worker, "the worker stopped outside any case");
     }

@@ -5,14 +5,23 @@
 static const double most_seconds = 30;
 
 typedef struct reduction {
-    prober *p;
+    prober *p, *sound;
     double deadline, least_patience;
 } reduction;
 
 static bool run_candidate(void *context, const bk_case *c, bk_verdict *verdict) {
     const reduction *r = context;
     const double patience = bk_patience(c) - BK_LEAST_PATIENCE + r->least_patience;
-    return !interrupted() && now() < r->deadline && probe(r->p, c, patience, verdict);
+    if (interrupted() || now() >= r->deadline || !probe(r->p, c, patience, verdict))
+        return false;
+    bk_verdict other;
+    if (!verdict->outcome || !r->sound || bk_case_excuse(c, &r->sound->abilities))
+        return true;
+    if (!probe(r->sound, c, patience, &other))
+        return false;
+    if (other.outcome)
+        bk_verdict_clear(verdict);
+    return true;
 }
 
 /* Candidates share a process and get little time, so the result is tried again properly. */
@@ -27,10 +36,15 @@ static bool stands(prober *p, bk_shrunk *result) {
 }
 
 void reduce_finding(finding *f, prober *p, bool generalize) {
+    reduce_difference(f, p, NULL, generalize);
+}
+
+void reduce_difference(finding *f, prober *p, prober *sound, bool generalize) {
     bk_shrunk original = f->shrunk;
     original.trigger = bk_traits_of(&original.c);
     original.cause = bk_causes(original.trigger);
-    reduction r = {p, now() + most_seconds, original.verdict.outcome == BK_HANG ? 0.05 : 0.5};
+    reduction r = {p, sound, now() + most_seconds,
+                   original.verdict.outcome == BK_HANG ? 0.05 : 0.5};
     bk_shrink(&f->shrunk, &(bk_shrink_options){p->abilities, run_candidate, &r, generalize});
     if (bk_case_hash(&f->shrunk.c) == bk_case_hash(&original.c))
         f->shrunk.verdict = original.verdict;

@@ -65,7 +65,7 @@ void add_earlier_suspects(campaign *k) {
     add_saved(k, "pending");
 }
 
-static bool same_cause(const bk_shrunk *a, const bk_shrunk *b) {
+bool same_cause(const bk_shrunk *a, const bk_shrunk *b) {
     if (a->c.op != b->c.op)
         return false;
     if (*a->verdict.site && *b->verdict.site)
@@ -83,7 +83,7 @@ static finding *find_alike(const campaign *k, const finding *f) {
     for (finding *known = k->findings; known < k->findings + k->finding_count; known++) {
         const bool identical = bk_same_failure(&known->shrunk.verdict, &f->shrunk.verdict) &&
                                bk_case_hash(&known->shrunk.c) == bk_case_hash(&f->shrunk.c);
-        if (known->repeats == f->repeats &&
+        if (known->repeats == f->repeats && known->waiver == f->waiver &&
             (identical || (f->repeats ? same_cause(&known->shrunk, &f->shrunk)
                                       : known->shrunk.c.op == f->shrunk.c.op)))
             return known;
@@ -92,6 +92,9 @@ static finding *find_alike(const campaign *k, const finding *f) {
 }
 
 static void file_finding(campaign *k, finding *f) {
+    const bk_shrunk *shrunk = &f->shrunk;
+    f->waiver =
+        match_waiver(k->o->waivers, k->prober.name, &shrunk->c, &shrunk->verdict, &shrunk->cause);
     finding *known = find_alike(k, f);
     if (known && !bk_is_smaller(&f->shrunk.c, &known->shrunk.c))
         return;
@@ -104,7 +107,7 @@ static void file_finding(campaign *k, finding *f) {
         k->findings = bk_reallocate(k->findings, (size_t)k->finding_count + 1, sizeof *f);
         known = &k->findings[k->finding_count++];
         TEXT title = headline(&f->shrunk.c, &f->shrunk.verdict);
-        note("found after %.1f s: %s", now() - k->start, title);
+        note("%s after %.1f s: %s", f->waiver ? "waived" : "found", now() - k->start, title);
     }
     *known = *f;
 }

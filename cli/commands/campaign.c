@@ -8,7 +8,7 @@
 #include <sys/file.h>
 #include <unistd.h>
 
-static void lock_results(const char *folder) {
+void lock_results(const char *folder) {
     make_folders(folder);
     const int lock = open(folder, O_RDONLY | O_CLOEXEC);
     if (lock < 0)
@@ -45,7 +45,7 @@ static double time_limit(const options *o) {
 }
 
 static bool should_stop(const campaign *k) {
-    return interrupted() || (k->o->stop_at_first && k->finding_count > 0);
+    return interrupted() || (k->o->stop_at_first && count_findings(k) > 0);
 }
 
 static void run(campaign *k) {
@@ -91,6 +91,7 @@ static int run_campaign(const options *o) {
     k->prober.context = k;
     k->start = now();
     k->deadline = k->start + time_limit(o);
+    plan_jobs(k);
     save_summary(k, false);
     if (o->engine != ENGINE_NONE)
         prepare_corpus(k);

@@ -3,6 +3,7 @@
 #include "harness/harness.h"
 #include "harness/interpreter.h"
 #include "harness/toolchain.h"
+#include "mutate/comparisons.h"
 
 #include <elf.h>
 #include <errno.h>
@@ -110,6 +111,8 @@ static list link_command(const recipe *r, const list *objects) {
     add_compiler(&command, r->o->engine, r->p->is_cxx);
     if (r->o->engine != ENGINE_NONE)
         list_add(&command, "-fsanitize=fuzzer");
+    if (r->o->engine == ENGINE_LIBFUZZER)
+        list_add(&command, BK_COMPARISON_LINK_FLAG);
     list_add_all(&command, objects);
     list_add_all(&command, &r->p->ldflags);
     list_add_words(&command, r->o->ldflags);

@@ -56,7 +56,7 @@ void run_tools(const list *commands, size_t count, int output, const char *failu
     enum { MOST_AT_ONCE = 16 };
     const size_t width = (size_t)bk_min(bk_max(sysconf(_SC_NPROCESSORS_ONLN), 1), MOST_AT_ONCE);
     LIST environment = {0};
-    list_add_words(&environment, "LC_ALL=C AFL_QUIET=1 AFL_DONT_OPTIMIZE=1");
+    list_add_words(&environment, "LC_ALL=C AFL_QUIET=1 AFL_DONT_OPTIMIZE=1 AFL_LLVM_CMPLOG=1");
     pid_t running[MOST_AT_ONCE] = {0};
     const int log = open_log();
     for (size_t started = 0, finished = 0; finished < count; nap(0.001)) {

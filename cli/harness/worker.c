@@ -14,7 +14,7 @@ void open_worker(worker *w, const program *p) {
             : mmap(NULL, sizeof *w->board, PROT_READ | PROT_WRITE, MAP_SHARED, w->board_fd, 0);
     if (w->board == MAP_FAILED)
         die("cannot make shared memory: %s", strerror(errno));
-    w->board->uninstrumented = p->is_shared;
+    w->board->uninstrumented = p->is_shared || p->python;
     w->log = open_log();
 }
 

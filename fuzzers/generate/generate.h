@@ -14,6 +14,38 @@ enum {
     BK_DRAW_SHAPED = 1 << 4 /* at least one dimension, and a shape */
 };
 
+/* Features crowd each other out, so each case shuns some of these and favours others (swarm
+ * testing). Its choice travels in the upper bits of `wishes`. */
+typedef enum bk_feature {
+    BK_FEATURE_INDIRECTION,
+    BK_FEATURE_REVERSAL,
+    BK_FEATURE_REORDERING,
+    BK_FEATURE_MISALIGNMENT,
+    BK_FEATURE_RAGGED_STRIDES,
+    BK_FEATURE_SHARED_BYTES,
+    BK_FEATURE_UNIT_EXTENTS,
+    BK_FEATURE_ODD_ITEMSIZES
+} bk_feature;
+
+enum { BK_SHUNNED_SHIFT = 16, BK_FAVOURED_SHIFT = 24 };
+
+static inline bool bk_shuns(unsigned wishes, bk_feature feature) {
+    return wishes >> (BK_SHUNNED_SHIFT + feature) & 1;
+}
+
+static inline bool bk_favours(unsigned wishes, bk_feature feature) {
+    return wishes >> (BK_FAVOURED_SHIFT + feature) & 1;
+}
+
+/* True one time in `odds`, never if the feature is shunned, and mostly if it is favoured. */
+static inline bool bk_wants(bk_source *source, unsigned wishes, bk_feature feature, unsigned odds) {
+    const bool drawn = bk_favours(wishes, feature) ? bk_byte(source) >= 64 : bk_one_in(source, odds);
+    return drawn && !bk_shuns(wishes, feature);
+}
+
+/* A number of `bits` bits or just below, often at the edge of a vector, a tile or an integer. */
+int64_t bk_draw_magnitude(bk_source *source, int bits);
+
 /* Sets itemsize, ndim, shape and len. */
 void bk_draw_shape(bk_source *source, bk_view *view, unsigned wishes);
 
@@ -22,6 +54,9 @@ void bk_draw_strides(bk_source *source, bk_view *view, unsigned wishes);
 
 /* Sets the strides, suboffsets and misalignment of a view that has its shape. */
 void bk_draw_layout(bk_source *source, const bk_case *c, bk_view *view, unsigned wishes);
+
+/* Gives half of all views a format of their itemsize. */
+void bk_draw_view_format(bk_source *source, bk_view *view);
 
 /* A format of the given size on every machine. generate/format.h has the others. */
 void bk_draw_format_of_size(bk_source *source, char *format, int64_t size);
@@ -36,6 +71,8 @@ void bk_draw_views(bk_source *source, bk_case *c, unsigned wishes);
 /* Draws a whole valid call to one of the copying operations. */
 void bk_draw_transfer(bk_source *source, bk_case *c, unsigned wishes);
 void bk_draw_any_transfer(bk_source *source, bk_case *c);
+
+#define BK_UNKNOWN_ORDERS "XKcfaBDEG"
 
 /* Any of C, F and A, and now and then a letter that means nothing. */
 char bk_draw_any_order(bk_source *source);

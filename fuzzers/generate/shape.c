@@ -1,62 +1,52 @@
 #include "generate/generate.h"
 
-typedef struct budget {
-    int64_t items, bytes;
-} budget;
-
-static const budget small = {256, 1 << 14}, medium = {9000, 1 << 17}, deep = {4096, 1 << 16},
-                    large = {140000, 1 << 20}, huge = {1200000, 1 << 23};
-
 static int64_t near_power_of_two(bk_source *source, int lowest_bit, int highest_bit) {
     static const int offsets[] = {0, 1, -1, 0, 1, -1, 2, 3};
     const int64_t power = (int64_t)1 << bk_between(source, lowest_bit, highest_bit);
     return power + BK_PICK(source, offsets);
 }
 
+int64_t bk_draw_magnitude(bk_source *source, int bits) {
+    const int64_t power = (int64_t)1 << bits;
+    const int64_t kind = bk_below(source, 8);
+    if (kind < 3)
+        return bk_max(power + (kind == 2 ? -1 : kind), 1);
+    if (kind == 3)
+        return power + bk_below(source, bk_min(power, 8));
+    const int64_t value = power + bk_below(source, power);
+    return kind == 4 ? value - value % bk_min(power, 16) : value;
+}
+
 static int64_t draw_itemsize(bk_source *source, unsigned wishes) {
-    static const int usual[] = {1, 2, 4, 8, 1, 2, 4, 8, 1, 4, 8, 16, 3, 3, 12, 6};
+    static const int words[] = {1, 2, 4, 8, 1, 2, 4, 8, 1, 2, 4, 8, 1, 4, 8, 16};
+    static const int records[] = {3, 3, 12, 6, 24, 5, 16, 32};
+    if (!bk_wants(source, wishes, BK_FEATURE_ODD_ITEMSIZES, 4))
+        return BK_PICK(source, words);
     const unsigned kind = bk_byte(source);
+    if (kind < 112)
+        return records[kind % BK_COUNT(records)];
     if (kind < 200)
-        return usual[kind % BK_COUNT(usual)];
-    if (kind < 234)
         return bk_between(source, 1, 40);
-    if (kind < 246)
-        return near_power_of_two(source, 4, 8);
-    if (kind < 248)
-        return bk_between(source, 41, 1100);
-    if (kind < 250)
-        return near_power_of_two(source, 9, wishes & BK_DRAW_SMALL ? 10 : 16);
+    if (kind < 232)
+        return bk_draw_magnitude(source, (int)bk_between(source, 5, 8));
+    if (kind < 236)
+        return bk_draw_magnitude(source,
+                                 (int)bk_between(source, 9, wishes & BK_DRAW_SMALL ? 9 : 16));
     return wishes & BK_DRAW_NON_EMPTY ? 1 : 0;
 }
 
-static int64_t draw_short_extent(bk_source *source) {
-    static const int extents[] = {1, 2, 3, 2, 4, 3, 2, 5, 1, 2, 3, 4, 6, 7, 8, 9};
-    return BK_PICK(source, extents);
+static int64_t draw_short_extent(bk_source *source, unsigned wishes) {
+    static const int extents[] = {2, 3, 2, 4, 3, 2, 5, 2, 3, 4, 2, 3, 6, 7, 8, 9};
+    /* Zero bytes give an extent of 1, as the simplest. */
+    const unsigned ones = bk_favours(wishes, BK_FEATURE_UNIT_EXTENTS) ? 128 : 40;
+    const unsigned kind = bk_byte(source);
+    if (kind < ones && !bk_shuns(wishes, BK_FEATURE_UNIT_EXTENTS))
+        return 1;
+    return extents[kind % BK_COUNT(extents)];
 }
 
 static int floor_log2(int64_t value) {
     return 63 - __builtin_clzll((unsigned long long)value);
-}
-
-/* Favours the edges of vectors, tiles and narrow integers. */
-static int64_t draw_long_extent(bk_source *source, int64_t limit) {
-    const int top_bit = (int)bk_max(floor_log2(limit), 3);
-    switch (bk_below(source, 8)) {
-    case 0:
-    case 1:
-        return near_power_of_two(source, 3, (int)bk_min(top_bit, 7));
-    case 2:
-        return near_power_of_two(source, 3, top_bit);
-    case 3:
-        return near_power_of_two(source, (int)bk_max(top_bit - 2, 3), top_bit);
-    case 4:
-    case 5:
-        return bk_between(source, 5, 80);
-    case 6:
-        return 8 * bk_between(source, 1, 32);
-    default:
-        return bk_between(source, 1, limit);
-    }
 }
 
 /* Takes `extent` out of the items that are left, or a smaller one if it does not fit. */
@@ -67,52 +57,70 @@ static int64_t spend(int64_t *left, int64_t extent) {
     return extent;
 }
 
-static int64_t items_within(budget limit, const bk_view *view) {
-    return bk_min(limit.items, bk_max(limit.bytes / bk_max(view->itemsize, 1), 4));
+/* An item of many bytes costs as much as several small ones. */
+static int64_t items_within(int bits, const bk_view *view) {
+    return bk_max(((int64_t)1 << bits) / (1 + view->itemsize / 64), 4);
 }
 
 static void draw_small(bk_source *source, bk_view *view, unsigned wishes) {
     static const int ndims[] = {0, 1, 2, 3, 1, 2, 3, 4, 1, 2, 3, 2, 2, 3, 4, 5};
     const int ndim = BK_PICK(source, ndims);
     view->ndim = ndim == 0 && (wishes & BK_DRAW_SHAPED) ? 1 : ndim;
-    int64_t left = items_within(small, view);
+    int64_t left = items_within(8, view);
     for (int dim = 0; dim < view->ndim; dim++)
-        view->shape[dim] = spend(&left, draw_short_extent(source));
+        view->shape[dim] = spend(&left, draw_short_extent(source, wishes));
 }
 
-/* The short extents are paid for first, so that the long ones cannot squeeze them to 1. */
-static void draw_long(bk_source *source, bk_view *view, budget limit, bool use_it_all) {
+/* Past the sizes that cost little, each doubling is about half as likely, so that each takes about
+ * the same part of a run's time. */
+static int draw_size_bits(bk_source *source) {
+    enum { LEAST = 3, CHEAP = 10, MOST = 21 };
+    int bits = (int)bk_between(source, LEAST, CHEAP);
+    while (bits >= CHEAP && bits < MOST && bk_byte(source) >= 130)
+        bits++;
+    return bits;
+}
+
+/* Some dimensions are short, and the others share the bits of the size, evenly or not. */
+static void draw_long(bk_source *source, bk_view *view, unsigned wishes) {
     static const int ndims[] = {1, 2, 2, 3, 2, 3, 1, 4};
+    int bits = draw_size_bits(source) - floor_log2(1 + view->itemsize / 16);
     view->ndim = BK_PICK(source, ndims);
-    const int64_t long_dims = bk_between(source, 1, (1 << view->ndim) - 1);
-    int64_t left = items_within(limit, view);
+    const int64_t all = (1 << view->ndim) - 1;
+    const int64_t long_dims = bk_one_in(source, 4) ? all : bk_between(source, 1, all);
     int long_count = 0;
     for (int dim = 0; dim < view->ndim; dim++) {
-        if (long_dims >> dim & 1)
+        if (long_dims >> dim & 1) {
             long_count++;
-        else
-            view->shape[dim] = spend(&left, bk_between(source, 1, 4));
+            continue;
+        }
+        view->shape[dim] = 1 + (draw_short_extent(source, wishes) - 1) % 4;
+        bits -= floor_log2(view->shape[dim]);
     }
+    bits = (int)bk_max(bits, long_count);
+    const bool uneven = bk_one_in(source, 2);
     const int start = (int)bk_below(source, view->ndim);
     for (int k = 0; k < view->ndim; k++) {
         const int dim = (start + k) % view->ndim;
         if (!(long_dims >> dim & 1))
             continue;
-        int64_t extent = draw_long_extent(source, left);
-        if (--long_count == 0 && use_it_all && extent < left / 8)
-            extent = left / 2 + extent;
-        view->shape[dim] = spend(&left, extent);
+        const int own = uneven && long_count > 1 ? (int)bk_between(source, 1, bits - long_count + 1)
+                                                 : bits / long_count;
+        view->shape[dim] = bk_draw_magnitude(source, own);
+        bits -= own;
+        long_count--;
     }
 }
 
 static void draw_deep(bk_source *source, bk_view *view) {
-    static const int edges[] = {6, 7, 8, 9, 10, 12, 16, 17, 31, 32, 33, 63, 64, 64};
+    static const int edges[] = {5, 6, 7, 8, 9, 10, 6, 9, 12, 16, 17, 31, 32, 33, 63, 64};
     view->ndim =
-        bk_one_in(source, 4) ? (int)bk_between(source, 5, ORACLE_MAX_NDIM) : BK_PICK(source, edges);
+        bk_one_in(source, 3) ? (int)bk_between(source, 5, ORACLE_MAX_NDIM) : BK_PICK(source, edges);
     for (int dim = 0; dim < view->ndim; dim++)
         view->shape[dim] = 1;
-    int64_t left = items_within(deep, view);
-    const bool crowded = bk_one_in(source, 4);
+    const bool crowded = bk_one_in(source, 3);
+    int64_t left =
+        items_within(crowded && bk_one_in(source, 32) ? 13 : 9 + bk_one_in(source, 4), view);
     const int64_t count = crowded ? view->ndim : bk_between(source, 1, 6);
     const int start = (int)bk_below(source, view->ndim);
     for (int k = 0; k < count && left > 1; k++) {
@@ -140,18 +148,14 @@ void bk_draw_shape(bk_source *source, bk_view *view, unsigned wishes) {
     const unsigned kind = bk_byte(source);
     view->itemsize = draw_itemsize(source, wishes);
     view->has_shape = true;
-    if (kind < 196 || (kind < 240 && (wishes & BK_DRAW_SMALL)))
+    if (kind < 152 || (kind < 240 && (wishes & BK_DRAW_SMALL)))
         draw_small(source, view, wishes);
-    else if (kind < 216 && (wishes & BK_DRAW_VAST))
+    else if (kind < 192 && (wishes & BK_DRAW_VAST))
         draw_vast(source, view);
     else if (kind < 240)
-        draw_long(source, view, medium, false);
-    else if (kind < 255 || (wishes & BK_DRAW_SMALL))
-        draw_deep(source, view);
-    else if (bk_one_in(source, 32))
-        draw_long(source, view, huge, true);
+        draw_long(source, view, wishes);
     else
-        draw_long(source, view, large, bk_one_in(source, 4));
+        draw_deep(source, view);
 
     while (view->ndim > 0 && !(wishes & BK_DRAW_NON_EMPTY) && bk_one_in(source, 20))
         view->shape[bk_below(source, view->ndim)] = 0;

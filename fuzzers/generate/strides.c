@@ -6,14 +6,17 @@ typedef struct level {
     int64_t grain;   /* every stride is a multiple of this */
     int64_t whole;   /* the same, for strides that are meant to be aligned */
     int64_t roomy;   /* past this many bytes, strides grow no further */
+    unsigned wishes;
 } level;
 
-static void draw_nesting(bk_source *source, int *inner_to_outer, int first, int count) {
-    const int64_t style = bk_below(source, 8);
-    const bool fortran = style == 3 || style == 4;
+static void draw_nesting(bk_source *source, int *inner_to_outer, int first, int count,
+                         unsigned wishes) {
+    const int64_t style =
+        bk_wants(source, wishes, BK_FEATURE_REORDERING, 2) ? bk_between(source, 1, 4) : 0;
+    const bool fortran = style == 1 || style == 2;
     for (int k = 0; k < count; k++)
         inner_to_outer[k] = fortran ? first + k : first + count - 1 - k;
-    const int swaps = style == 5 ? 1 : style > 5 ? count : 0;
+    const int swaps = style == 3 ? 1 : style == 4 ? count : 0;
     for (int k = 0; k < swaps && k < count - 1; k++) {
         const int64_t other = bk_between(source, k, count - 1);
         const int dim = inner_to_outer[other];
@@ -24,25 +27,34 @@ static void draw_nesting(bk_source *source, int *inner_to_outer, int first, int 
 
 /* Truncated to 8, 16 or 32 bits, these look like 0, like the packed stride, or negative. */
 static int64_t draw_far_stride(bk_source *source, const level *l, int64_t packed) {
-    static const int bits[] = {32, 31, 16, 15, 32, 30, 33, 8};
+    static const int bits[] = {32, 31, 16, 15, 32, 30, 33, 8, 7, 16, 31, 29, 28, 24, 12, 8};
     const int64_t power = (int64_t)1 << BK_PICK(source, bits);
-    const int64_t extras[] = {0, packed, packed, l->element};
-    return bk_round_up(power + BK_PICK(source, extras), l->grain);
+    const int64_t extras[] = {0, 0, packed, packed, packed, l->element, -l->whole, 2 * l->whole};
+    return bk_round_up(bk_abs(power + BK_PICK(source, extras)), l->grain);
+}
+
+/* Rows padded to a vector, a cache line or now and then a page. */
+static int64_t draw_pitch(bk_source *source, const level *l, int64_t packed) {
+    static const int boundaries[] = {16, 16, 32, 32, 64, 64, 64, 128, 256, 512, 1024, 4096};
+    return bk_round_up(bk_round_up(packed + 1, BK_PICK(source, boundaries)), l->grain);
 }
 
 static int64_t draw_wider_stride(bk_source *source, const level *l, int64_t packed) {
-    switch (bk_below(source, 8)) {
+    const bool ragged = bk_favours(l->wishes, BK_FEATURE_RAGGED_STRIDES) && bk_one_in(source, 2);
+    switch (ragged ? 5 : bk_below(source, 8)) {
     case 0:
     case 1:
         return packed * bk_between(source, 2, 4);
     case 2:
+        return packed * (bk_one_in(source, 3) ? bk_between(source, 3, 17) : 2);
     case 3:
         return packed + l->whole * bk_between(source, 1, 4);
     case 4:
+        return packed + l->whole;
     case 5:
         return packed + l->grain * bk_between(source, 1, 8);
     case 6:
-        return bk_round_up(bk_round_up(packed + 1, 16 << bk_below(source, 5)), l->grain);
+        return draw_pitch(source, l, packed);
     default:
         return packed + l->grain * bk_between(source, 1, 72);
     }
@@ -56,17 +68,18 @@ static int64_t draw_narrower_stride(bk_source *source, const level *l, int64_t p
 static int64_t draw_bent_stride(bk_source *source, const level *l, int64_t packed, int64_t extent) {
     const unsigned kind = bk_byte(source);
     const bool may_grow = bk_product(packed, extent) <= l->roomy;
+    const bool negative = bk_wants(source, l->wishes, BK_FEATURE_REVERSAL, 3) &&
+                          !bk_lacks(source, BC_LACKS_NEGATIVE_STRIDES);
+    const bool only_reversed = negative && kind < 144;
     int64_t stride = packed;
-    if (kind < 120 && may_grow)
-        stride = draw_wider_stride(source, l, packed);
-    else if (kind >= 184 && kind < 212)
-        stride = 0;
-    else if (kind >= 212 && kind < 246)
-        stride = draw_narrower_stride(source, l, packed);
-    else if (kind >= 246 && extent <= 9)
+    /* Each step of a far stride costs a page fault. */
+    if (kind >= 246 && extent <= (kind == 255 ? 40 : 9))
         stride = draw_far_stride(source, l, packed);
-    const bool negative = (kind >= 120 && kind < 184) || bk_one_in(source, 5);
-    return negative && !bk_lacks(source, BC_LACKS_NEGATIVE_STRIDES) ? -stride : stride;
+    else if (!only_reversed && bk_wants(source, l->wishes, BK_FEATURE_SHARED_BYTES, 4))
+        stride = bk_one_in(source, 2) ? draw_narrower_stride(source, l, packed) : 0;
+    else if (!only_reversed && may_grow)
+        stride = draw_wider_stride(source, l, packed);
+    return negative ? -stride : stride;
 }
 
 /* No index is ever multiplied by the stride of an extent of 0 or 1, so any will do. */
@@ -83,14 +96,16 @@ static int64_t draw_idle_stride(bk_source *source, const level *l, int64_t packe
 
 static void draw_level(bk_source *source, bk_view *view, int first, int end, unsigned wishes) {
     const bool of_pointers = bk_holds_pointers(view, end - 1);
-    level l = {.element = bk_element_size(view, end)};
+    level l = {.element = bk_element_size(view, end), .wishes = wishes};
     l.whole = bk_max(l.element, 1);
-    l.grain = of_pointers || bk_lacks(source, BC_LACKS_UNALIGNED) ? l.whole : 1;
+    const bool may_be_ragged = !of_pointers && !bk_lacks(source, BC_LACKS_UNALIGNED) &&
+                               !bk_shuns(wishes, BK_FEATURE_RAGGED_STRIDES);
+    l.grain = may_be_ragged ? 1 : l.whole;
     l.roomy = 4 * bk_max(view->len, 4096);
 
     const int count = end - first;
     int inner_to_outer[BK_MAX_DIMS];
-    draw_nesting(source, inner_to_outer, first, count);
+    draw_nesting(source, inner_to_outer, first, count, wishes);
     static const unsigned bend_odds[] = {0, 0, 0, 0, 0, 3, 2, 1};
     const int64_t style = bk_below(source, BK_COUNT(bend_odds));
     const int64_t chosen = style >= 2 ? bk_below(source, count) : -1;

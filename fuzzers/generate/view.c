@@ -1,16 +1,18 @@
 #include "case/geometry.h"
 #include "generate/generate.h"
 
-static int64_t draw_misalignment(bk_source *source, const bk_view *view) {
-    if (!bk_one_in(source, 3))
+static int64_t draw_misalignment(bk_source *source, const bk_view *view, unsigned wishes) {
+    static const int near_boundaries[] = {1, 2, 4, 8, 16, 32, 48, 63};
+    if (!bk_wants(source, wishes, BK_FEATURE_MISALIGNMENT, 3))
         return 0;
-    const int64_t bytes = bk_below(source, BK_ALIGNMENT);
+    const int64_t bytes =
+        bk_one_in(source, 3) ? BK_PICK(source, near_boundaries) : bk_below(source, BK_ALIGNMENT);
     const bool aligned = !bk_one_in(source, 2) || bk_lacks(source, BC_LACKS_UNALIGNED);
     return aligned ? bytes - bytes % bk_item_alignment(view) : bytes;
 }
 
 static int64_t draw_suboffset(bk_source *source, const bk_view *view) {
-    static const int far_bits[] = {8, 16, 31, 32};
+    static const int far_bits[] = {7, 8, 8, 15, 16, 16, 31, 32};
     const int64_t whole = bk_max(view->itemsize, 1);
     const int64_t grain = bk_lacks(source, BC_LACKS_UNALIGNED) ? whole : 1;
     const unsigned kind = bk_byte(source);
@@ -18,7 +20,7 @@ static int64_t draw_suboffset(bk_source *source, const bk_view *view) {
         return 0;
     if (kind < 190)
         return whole * bk_between(source, 1, 4);
-    if (kind < 250)
+    if (kind < 246)
         return grain * bk_between(source, 1, 24);
     return bk_round_up((int64_t)1 << BK_PICK(source, far_bits), grain);
 }
@@ -35,7 +37,7 @@ static void draw_suboffsets(bk_source *source, bk_view *view) {
                            : style < 7 ? view->ndim - 1
                                        : bk_below(source, view->ndim);
     for (int dim = 0; dim < view->ndim; dim++) {
-        if (dim == chosen || style == 14 || (style >= 10 && bk_one_in(source, 2)))
+        if (dim == chosen || style >= 13 || (style >= 9 && bk_one_in(source, 2)))
             view->suboffsets[dim] = draw_suboffset(source, view);
     }
     static const bk_rows rows[] = {BK_ROWS_APART, BK_ROWS_APART, BK_ROWS_PACKED, BK_ROWS_APART,
@@ -44,13 +46,14 @@ static void draw_suboffsets(bk_source *source, bk_view *view) {
 }
 
 /* Judged by the tuple alone, so that bytes mean the same on every machine. */
-static bool is_affordable(const bk_case *c, const bk_view *view) {
+static bool is_affordable(const bk_case *c, const bk_view *view, bool is_generous) {
     const int64_t bytes = bk_uses(c, BK_USES_CONTENTS) ? view->len : 0;
+    const int64_t pointers = is_generous ? bk_max(bytes, 600) : bk_max(bytes / 256, 72);
     bk_geometry geometry;
     bk_measure(&geometry, c, view);
-    return geometry.pointers <= bk_max(bytes / 8, 600) && geometry.pointers <= BK_MAX_ROWS &&
+    return geometry.pointers <= pointers && geometry.pointers <= BK_MAX_ROWS &&
            geometry.span <= (int64_t)1 << 38 &&
-           geometry.backed_bytes <= bk_min(8 * bytes + (1 << 18), 1 << 25);
+           geometry.backed_bytes <= bk_min(8 * bytes + (is_generous ? 1 << 19 : 1 << 17), 1 << 25);
 }
 
 static void make_direct(bk_view *view) {
@@ -61,24 +64,26 @@ static void make_direct(bk_view *view) {
 void bk_draw_layout(bk_source *source, const bk_case *c, bk_view *view, unsigned wishes) {
     make_direct(view);
     view->has_strides = false;
-    view->misalign = draw_misalignment(source, view);
+    view->misalign = draw_misalignment(source, view, wishes);
     if (view->ndim == 0)
         return;
-    const unsigned kind = bk_byte(source);
-    if (kind >= 240 && !bk_lacks(source, BC_LACKS_NULL_STRIDES) && !(wishes & BK_DRAW_GAPS))
+    if (bk_one_in(source, 16) && !bk_lacks(source, BC_LACKS_NULL_STRIDES) &&
+        !(wishes & BK_DRAW_GAPS))
         return;
-    if (kind >= 172 && !bk_lacks(source, BC_LACKS_SUBOFFSETS))
+    if (bk_wants(source, wishes, BK_FEATURE_INDIRECTION, 5) &&
+        !bk_lacks(source, BC_LACKS_SUBOFFSETS))
         draw_suboffsets(source, view);
     bk_draw_strides(source, view, wishes);
-    if (is_affordable(c, view))
+    const bool is_generous = bk_one_in(source, 8);
+    if (is_affordable(c, view, is_generous))
         return;
     make_direct(view);
     bk_draw_strides(source, view, wishes);
-    if (!is_affordable(c, view))
+    if (!is_affordable(c, view, is_generous))
         bk_pack_strides(view, 'C');
 }
 
-static void draw_view_format(bk_source *source, bk_view *view) {
+void bk_draw_view_format(bk_source *source, bk_view *view) {
     view->has_format = bk_one_in(source, 2);
     view->format[0] = '\0';
     if (view->has_format)
@@ -105,17 +110,23 @@ static void draw_flatness(bk_source *source, bk_case *c, bk_view *first) {
         flatten(&c->dst, ndim);
 }
 
-void bk_draw_views(bk_source *source, bk_case *c, unsigned wishes) {
+/* Each feature is shunned by a quarter of all cases, and favoured by an eighth. */
+static unsigned draw_swarm(bk_source *source) {
+    const unsigned marked = bk_byte(source), against = bk_byte(source), keen = bk_byte(source);
+    return (marked & against) << BK_SHUNNED_SHIFT | (marked & ~against & keen) << BK_FAVOURED_SHIFT;
+}
+
+static void draw_views(bk_source *source, bk_case *c, unsigned wishes) {
     bk_view *first = bk_uses(c, BK_USES_SRC) ? &c->src : &c->dst;
     bk_draw_shape(source, first, wishes);
     bk_draw_layout(source, c, first, wishes);
-    draw_view_format(source, first);
+    bk_draw_view_format(source, first);
     if (first == &c->src && bk_uses(c, BK_USES_DST)) {
         c->dst = c->src;
         if (!bk_one_in(source, 6))
             bk_draw_layout(source, c, &c->dst, wishes);
         if (bk_one_in(source, 8))
-            draw_view_format(source, &c->dst);
+            bk_draw_view_format(source, &c->dst);
     }
     c->src.readonly = bk_uses(c, BK_USES_SRC) && bk_one_in(source, 4);
     if (bk_one_in(source, 24) && !bk_lacks(source, BC_LACKS_NULL_STRIDES) &&
@@ -123,12 +134,17 @@ void bk_draw_views(bk_source *source, bk_case *c, unsigned wishes) {
         draw_flatness(source, c, first);
 }
 
+void bk_draw_views(bk_source *source, bk_case *c, unsigned wishes) {
+    draw_views(source, c, wishes | draw_swarm(source));
+}
+
 void bk_draw_transfer(bk_source *source, bk_case *c, unsigned wishes) {
-    bk_draw_views(source, c, wishes);
+    wishes |= draw_swarm(source);
+    draw_views(source, c, wishes);
     if (bk_uses(c, BK_USES_ORDER))
         c->order = BK_PICK_CHAR(source, "CFACF");
     if (bk_uses(c, BK_USES_BYTES))
-        c->misalign = draw_misalignment(source, bk_main_view(c));
+        c->misalign = draw_misalignment(source, bk_main_view(c), wishes);
     if (bk_one_in(source, 4))
         c->first_byte = bk_byte(source);
 }
@@ -138,7 +154,7 @@ void bk_draw_any_transfer(bk_source *source, bk_case *c) {
 }
 
 char bk_draw_unknown_order(bk_source *source) {
-    return BK_PICK_CHAR(source, "XKcfaBDEG");
+    return BK_PICK_CHAR(source, BK_UNKNOWN_ORDERS);
 }
 
 char bk_draw_any_order(bk_source *source) {

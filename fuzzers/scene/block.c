@@ -66,6 +66,17 @@ void bk_block_back(const bk_block *block, int64_t start, int64_t end) {
         bk_internal_error("cannot back a sparse block: %s", strerror(errno));
 }
 
+/* A call to memcpy would have AddressSanitizer check both ranges first. */
+static void copy_short_run(unsigned char *to, const unsigned char *from, int64_t size) {
+    enum { VECTOR = 16 };
+    for (int64_t at = 0; at + VECTOR < size; at += VECTOR)
+        memcpy(to + at, from + at, VECTOR);
+    if (size >= VECTOR)
+        memcpy(to + size - VECTOR, from + size - VECTOR, VECTOR);
+    for (int64_t at = 0; size < VECTOR && at < size; at++)
+        to[at] = from[at];
+}
+
 void bk_block_fill(const bk_block *block, int64_t start, int64_t end) {
     static unsigned char counting[512];
     if (!counting[1]) {
@@ -75,7 +86,7 @@ void bk_block_fill(const bk_block *block, int64_t start, int64_t end) {
     while (start < end) {
         const uint64_t n = (uint64_t)(block->first + start);
         const int64_t run = bk_min(end - start, 256 - (int64_t)(n & 255));
-        memcpy(block->base + start, counting + bk_pattern(n), (size_t)run);
+        copy_short_run(block->base + start, counting + bk_pattern(n), run);
         start += run;
     }
 }

@@ -1,7 +1,9 @@
 #include "support/support.h"
 
+#include <endian.h>
 #include <stdarg.h>
 #include <stdlib.h>
+#include <string.h>
 
 void bk_internal_error(const char *format, ...) {
     va_list arguments;
@@ -46,4 +48,15 @@ uint64_t bk_random(uint64_t *state) {
     mixed = (mixed ^ (mixed >> 30)) * 0xbf58476d1ce4e5b9U;
     mixed = (mixed ^ (mixed >> 27)) * 0x94d049bb133111ebU;
     return mixed ^ (mixed >> 31);
+}
+
+void bk_random_bytes(uint64_t *state, uint8_t *out, size_t size) {
+    uint64_t own = *state;
+    for (; size >= 8; size -= 8, out += 8) {
+        const uint64_t bits = htole64(bk_random(&own));
+        memcpy(out, &bits, 8);
+    }
+    for (uint64_t bits = size ? bk_random(&own) : 0; size > 0; size--, bits >>= 8)
+        *out++ = (uint8_t)bits;
+    *state = own;
 }

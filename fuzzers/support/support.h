@@ -24,6 +24,7 @@ FILE *bk_open_text(char **text, size_t *size);
 
 uint64_t bk_hash(uint64_t seed, const void *data, size_t size);
 uint64_t bk_random(uint64_t *state);
+void bk_random_bytes(uint64_t *state, uint8_t *out, size_t size);
 
 static inline int64_t bk_min(int64_t a, int64_t b) {
     return a < b ? a : b;

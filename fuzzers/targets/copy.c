@@ -26,5 +26,8 @@ const bk_target bk_copy_target = {
     .name = "copy",
     .property = "item i goes to item i",
     .operations = BK_BIT(BK_COPY),
+    .takes_literals = true,
+    .is_swept = true,
+    .weight = 8,
     .draw = bk_draw_any_transfer,
 };

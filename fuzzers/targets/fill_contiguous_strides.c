@@ -80,5 +80,6 @@ const bk_target bk_fill_contiguous_strides_target = {
     .name = "fill_contiguous_strides",
     .property = "the strides pack the shape",
     .operations = BK_BIT(BK_FILL_CONTIGUOUS_STRIDES),
+    .takes_literals = true,
     .draw = draw,
 };

@@ -30,5 +30,8 @@ const bk_target bk_from_contiguous_target = {
     .name = "from_contiguous",
     .property = "each item gets its bytes, in order",
     .operations = BK_BIT(BK_FROM_CONTIGUOUS),
+    .takes_literals = true,
+    .is_swept = true,
+    .weight = 7,
     .draw = bk_draw_any_transfer,
 };

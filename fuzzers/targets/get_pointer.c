@@ -70,5 +70,8 @@ const bk_target bk_get_pointer_target = {
     .name = "get_pointer",
     .property = "an item's address is the oracle's",
     .operations = BK_BIT(BK_GET_POINTER),
+    .takes_literals = true,
+    .is_swept = true,
+    .weight = 2,
     .draw = draw,
 };

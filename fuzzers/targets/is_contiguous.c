@@ -43,5 +43,8 @@ const bk_target bk_is_contiguous_target = {
     .name = "is_contiguous",
     .property = "contiguity agrees with the list of addresses",
     .operations = BK_BIT(BK_IS_CONTIGUOUS),
+    .takes_literals = true,
+    .is_swept = true,
+    .weight = 2,
     .draw = draw,
 };

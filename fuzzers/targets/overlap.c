@@ -34,5 +34,7 @@ const bk_target bk_overlap_target = {
     .property = "copy reads the whole source before it writes",
     .operations = BK_BIT(BK_COPY),
     .promises = BC_PROMISES_OVERLAP,
+    .takes_literals = true,
+    .weight = 3,
     .draw = draw,
 };

@@ -52,5 +52,6 @@ const bk_target bk_round_trip_target = {
     .name = "round_trip",
     .property = "to_contiguous and then from_contiguous keep every item",
     .operations = BK_BIT(BK_ROUND_TRIP),
+    .takes_literals = true,
     .draw = draw,
 };

@@ -12,12 +12,15 @@ typedef struct bk_target {
     uint64_t operations; /* BK_BIT(op) for each that it may draw */
     unsigned promises;   /* that an implementation must make to be given it */
     bool reads_formats;  /* which dictionary suits it */
+    bool takes_literals; /* it has one operation, on any valid views: see generate/literal.h */
+    bool is_swept;       /* and is given every small layout */
+    int weight;          /* its share of a run's time; 0 counts as 1 */
 
     /* The case starts as the simplest one of an operation that the implementation offers. */
     void (*draw)(bk_source *source, bk_case *c);
 } bk_target;
 
-enum { BK_MAX_INPUT = 1024, BK_RANDOM_INPUT = 256, BK_MAX_TARGETS = 32 };
+enum { BK_MAX_INPUT = 4096, BK_RANDOM_INPUT = 512, BK_MAX_TARGETS = 32 };
 
 /* What the library can do, which is everything. */
 #define BK_ALL_ABILITIES                                                                           \
@@ -30,14 +33,27 @@ extern const int bk_target_count;
 /* Its index, or -1. */
 int bk_find_target(const char *name);
 
+static inline int bk_weight(const bk_target *target) {
+    return target->weight ? target->weight : 1;
+}
+
+/* Inputs (input.c) */
+
 /* Why the implementation is not given this target, or NULL. */
 const char *bk_target_excuse(const bk_target *target, const bk_abilities *abilities);
 
-/* Any bytes give a case. The target has no excuse. */
-void bk_decode(bk_case *c, const bk_target *target, const bk_abilities *abilities,
+/* Any bytes give a case. The target has no excuse. Returns how many of them it read. */
+size_t bk_decode(bk_case *c, const bk_target *target, const bk_abilities *abilities,
                const uint8_t *data, size_t size);
 
-/* The input that a seeded run gives its `number`th case. */
+/* Writes a case of a target that takes literals as one, but for its formats. Returns the size. */
+size_t bk_encode(uint8_t out[static BK_MAX_INPUT], const bk_case *c);
+bool bk_is_literal(const bk_target *target, const uint8_t *data, size_t size);
+
+/* The input that a seeded run gives its `number`th case: the sweep takes turns with random ones
+ * for as long as it lasts. Returns the size. */
+size_t bk_numbered_input(uint8_t input[static BK_MAX_INPUT], const bk_target *target,
+                         const bk_abilities *abilities, uint64_t seed, uint64_t number);
 void bk_random_input(uint8_t input[static BK_RANDOM_INPUT], const bk_target *target, uint64_t seed,
                      uint64_t number);
 

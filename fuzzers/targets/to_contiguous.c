@@ -30,5 +30,8 @@ const bk_target bk_to_contiguous_target = {
     .name = "to_contiguous",
     .property = "the bytes written are the items in order",
     .operations = BK_BIT(BK_TO_CONTIGUOUS),
+    .takes_literals = true,
+    .is_swept = true,
+    .weight = 8,
     .draw = bk_draw_any_transfer,
 };

@@ -17,7 +17,7 @@ enum { BK_MAX_MUTES = 512 };
 
 typedef enum bk_mode {
     BK_SERVE,  /* run the board's case whenever the socket asks */
-    BK_SAMPLE, /* run numbered cases from a seed */
+    BK_SAMPLE, /* run numbered cases from a seed, of every target that has some left */
     BK_FUZZ    /* run what the engine supplies */
 } bk_mode;
 
@@ -32,12 +32,22 @@ typedef struct bk_mute {
     bk_traits trigger;
 } bk_mute;
 
+/* One target's part in a worker's run. */
+typedef struct bk_share {
+    uint64_t next, end; /* the case numbers that are left to sample */
+    double clock;       /* the target with the lowest is sampled next */
+    uint64_t cases, muted;
+    double seconds;
+} bk_share;
+
 typedef struct bk_board {
     /* Set by the command. */
     bk_mode mode;
     bool uninstrumented;
-    int target;
-    uint64_t seed, next, end;
+    bool counts_cases; /* sampling shares out cases, so that it repeats exactly, and not time */
+    int target;        /* a worker that samples changes it as it goes */
+    uint64_t seed;
+    bk_share shares[BK_MAX_TARGETS];
     int mute_count;
     bk_mute mutes[BK_MAX_MUTES];
     bk_case c;
@@ -54,5 +64,8 @@ typedef struct bk_board {
     bk_verdict verdict;
     int wait_status; /* with BK_REPLY_DIED */
 } bk_board;
+
+/* Maps the board that BK_WORKER_VARIABLE names, or returns NULL if that is not set. */
+bk_board *bk_find_board(int *log, int *socket);
 
 #endif

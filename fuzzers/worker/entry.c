@@ -10,7 +10,13 @@
 /* Declared again because this file is installed without the kit's headers. */
 void bk_worker_start(const char *target_name);
 void bk_worker_input(const uint8_t *data, size_t size);
+size_t bk_worker_mutate(uint8_t *data, size_t size, size_t max_size, unsigned seed,
+                        size_t (*mutate_bytes)(uint8_t *, size_t, size_t));
 
+/* Weak, because only some engines have it. */
+__attribute__((weak)) size_t LLVMFuzzerMutate(uint8_t *data, size_t size, size_t max_size);
+
+size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t max_size, unsigned seed);
 int LLVMFuzzerInitialize(int *argc, char ***argv);
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
@@ -23,6 +29,10 @@ int LLVMFuzzerInitialize(int *argc, char ***argv) {
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     bk_worker_input(data, size);
     return 0;
+}
+
+size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t max_size, unsigned seed) {
+    return bk_worker_mutate(data, size, max_size, seed, LLVMFuzzerMutate);
 }
 
 #ifdef BK_NO_ENGINE

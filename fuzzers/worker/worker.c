@@ -1,13 +1,15 @@
 #include "worker/worker.h"
 
 #include "check/run.h"
+#include "mutate/comparisons.h"
+#include "mutate/mutate.h"
 #include "scene/arena.h"
 
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <sys/prctl.h>
+#include <time.h>
 #include <unistd.h>
 
 static bk_board *board;
@@ -56,13 +58,21 @@ static _Noreturn void fail(const bk_case *c) {
     abort();
 }
 
+static void count(bool is_run, bool is_known) {
+    bk_share *share = &board->shares[board->target];
+    share->cases += is_run;
+    share->muted += is_known;
+    board->cases += is_run;
+    board->muted += is_known;
+}
+
 static void run_input(void) {
     static bk_case c;
     bk_decode(&c, bk_targets[board->target], &board->abilities, board->input, board->input_size);
     if (bk_case_problem(&c) || bk_case_excuse(&c, &board->abilities))
         return;
     if (is_muted(&c, BK_PASSED)) {
-        board->muted++;
+        count(false, true);
         return;
     }
     atomic_store_explicit(&board->patience_ms, (int)(1000 * bk_patience(&c)), memory_order_relaxed);
@@ -73,8 +83,7 @@ static void run_input(void) {
         bk_run_watching_leaks(&c, &adapter, &board->verdict);
     if (board->verdict.outcome && !is_muted(&c, board->verdict.outcome))
         fail(&c);
-    board->muted += board->verdict.outcome != BK_PASSED;
-    board->cases++;
+    count(true, board->verdict.outcome != BK_PASSED);
     atomic_store_explicit(&board->running, false, memory_order_release);
 }
 
@@ -85,12 +94,38 @@ static void load_or_exit(void) {
     _exit(2);
 }
 
+static double seconds_now(void) {
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (double)time.tv_sec + (double)time.tv_nsec * 1e-9;
+}
+
+static bk_share *choose_share(void) {
+    bk_share *chosen = NULL;
+    for (bk_share *share = board->shares; share < board->shares + bk_target_count; share++) {
+        if (share->next < share->end && (!chosen || share->clock < chosen->clock))
+            chosen = share;
+    }
+    return chosen;
+}
+
 static _Noreturn void sample(void) {
+    enum { BATCH = 16 };
     load_or_exit();
-    board->input_size = BK_RANDOM_INPUT;
-    while (board->next < board->end) {
-        bk_random_input(board->input, bk_targets[board->target], board->seed, board->next++);
-        run_input();
+    double start = seconds_now();
+    for (bk_share *share; (share = choose_share()) != NULL;) {
+        board->target = (int)(share - board->shares);
+        const bk_target *target = bk_targets[board->target];
+        for (int i = 0; i < BATCH && share->next < share->end; i++) {
+            board->input_size = bk_numbered_input(board->input, target, &board->abilities,
+                                                  board->seed, share->next++);
+            share->clock += board->counts_cases;
+            run_input();
+        }
+        const double end = seconds_now();
+        share->seconds += end - start;
+        share->clock += board->counts_cases ? 0 : (end - start) / bk_weight(target);
+        start = end;
     }
     _exit(0);
 }
@@ -111,22 +146,17 @@ static void start_alone(const char *target_name) {
 }
 
 void bk_worker_start(const char *target_name) {
-    char *descriptors = getenv(BK_WORKER_VARIABLE);
-    if (!descriptors) {
+    int log, socket;
+    board = bk_find_board(&log, &socket);
+    if (!board) {
         start_alone(target_name);
         return;
     }
-    const int board_fd = (int)strtol(descriptors, &descriptors, 10);
-    const int log_fd = (int)strtol(descriptors + 1, &descriptors, 10);
-    const int socket_fd = (int)strtol(descriptors + 1, NULL, 10);
     bk_die_with_parent();
-    dup2(log_fd, STDERR_FILENO); /* AFL++ sends it to /dev/null */
-    board = mmap(NULL, sizeof *board, PROT_READ | PROT_WRITE, MAP_SHARED, board_fd, 0);
-    if (board == MAP_FAILED)
-        bk_internal_error("cannot map the board");
+    dup2(log, STDERR_FILENO); /* AFL++ sends it to /dev/null */
     bk_watch_margins(board->uninstrumented);
     if (board->mode == BK_SERVE)
-        bk_serve(board, socket_fd);
+        bk_serve(board, socket);
     bk_use_arenas();
     if (board->mode == BK_SAMPLE)
         sample();
@@ -145,5 +175,17 @@ void bk_worker_input(const uint8_t *data, size_t size) {
     board->input_size = size < BK_MAX_INPUT ? size : BK_MAX_INPUT;
     if (size > 0)
         memcpy(board->input, data, board->input_size);
+    bk_listen_to_comparisons();
     run_input();
+}
+
+size_t bk_worker_mutate(uint8_t *data, size_t size, size_t max_size, unsigned seed,
+                        size_t (*mutate_bytes)(uint8_t *, size_t, size_t)) {
+    static bk_mutator mutator;
+    mutator.target = bk_targets[board->target];
+    mutator.abilities = board->abilities;
+    mutator.mutate_bytes = mutate_bytes;
+    /* libFuzzer's seeds have 31 bits, which a long run would use up. */
+    static uint64_t calls;
+    return bk_mutate(&mutator, data, size, max_size, ++calls << 32 | seed);
 }

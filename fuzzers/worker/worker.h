@@ -10,6 +10,10 @@ void bk_worker_start(const char *target_name);
 /* Aborts if the input fails. */
 void bk_worker_input(const uint8_t *data, size_t size);
 
+/* The kit's mutator, with the engine's own as `mutate_bytes` if it has one. */
+size_t bk_worker_mutate(uint8_t *data, size_t size, size_t max_size, unsigned seed,
+                        size_t (*mutate_bytes)(uint8_t *, size_t, size_t));
+
 /* Within the worker */
 
 /* Loads the adapter and describes it on the board, or puts the reason there and returns false. */

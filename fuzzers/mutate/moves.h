@@ -1,0 +1,44 @@
+/* Changes to a valid case whose views have shapes. The result need not be valid or affordable:
+ * reading it back as a literal decides that. */
+#ifndef BK_MOVES_H
+#define BK_MOVES_H
+
+#include "generate/generate.h"
+
+/* Edits (edits.c). Those of the shape apply to both views, and keep how their strides relate. */
+
+/* The views that a case uses; the first is its main one. Returns how many. */
+int bk_list_views(bk_case *c, bk_view *views[static 2]);
+
+void bk_set_extent(bk_case *c, int dim, int64_t extent);
+void bk_set_itemsize(bk_case *c, int64_t itemsize);
+void bk_insert_dimension(bk_case *c, int dim);
+void bk_remove_dimension(bk_case *c, int dim);
+void bk_swap_dimensions(bk_case *c, int a, int b);
+
+/* Inserts extents of 1, or removes dimensions, at places that the source chooses. */
+void bk_set_ndim(bk_source *source, bk_case *c, int64_t ndim);
+
+/* Changes one extent so that the views have `items` items, or the least number above. */
+void bk_set_item_count(bk_case *c, int dim, int64_t items);
+
+/* With `carry`, the dimensions outside this one make room for it, as slicing would have them. */
+void bk_set_stride(bk_view *view, int dim, int64_t stride, bool carry);
+void bk_set_suboffset(bk_view *view, int dim, int64_t suboffset);
+void bk_give_strides(bk_view *view);
+
+/* One random change (moves.c). */
+void bk_move(bk_source *source, bk_case *c);
+
+/* One random change to the text of a format (text.c). */
+void bk_edit_format(bk_source *source, char format[static BK_MAX_FORMAT + 1]);
+
+/* Learning from comparisons (solve.c) */
+
+/* Gives a number of the case the value that the last case's was compared with. False if none. */
+bool bk_follow_comparison(bk_source *source, bk_case *c);
+
+/* A constant that the last case was compared with, or `fallback`. */
+int64_t bk_draw_compared_constant(bk_source *source, int64_t fallback);
+
+#endif
