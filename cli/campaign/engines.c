@@ -89,8 +89,9 @@ typedef struct turn {
 
 static void add_libfuzzer(list *command, const turn *t) {
     list_add(command, "%s", t->program);
-    list_add_words(command, "-len_control=0 -detect_leaks=0 -rss_limit_mb=4096 "
-                            "-malloc_limit_mb=2000000 -report_slow_units=1200 -verbosity=0");
+    list_add_words(
+        command, "-len_control=0 -detect_leaks=0 -rss_limit_mb=4096 "
+                 "-malloc_limit_mb=2000000 -report_slow_units=1200 -verbosity=0 -reduce_inputs=0");
     list_add(command, "-max_len=%d", BK_MAX_INPUT);
     list_add(command, "-seed=%" PRIu32, t->seed);
     list_add(command, "-dict=%s", t->dictionary);

@@ -1,5 +1,6 @@
 """Whole runs: every target, stopping, resuming, and progress."""
 
+import contextlib
 import os
 import pty
 import signal
@@ -37,8 +38,13 @@ def start(*arguments, misdeed="", **options):
 
 
 def inputs_in(*patterns):
-    paths = [path for pattern in patterns for path in Path("bufcheck-out").glob(pattern)]
-    return {path.read_bytes() for path in paths} - {b""}
+    inputs = set()
+    for pattern in patterns:
+        # AFL++'s queue moves into the corpus when its turn ends.
+        with contextlib.suppress(FileNotFoundError):
+            for path in Path("bufcheck-out").glob(pattern):
+                inputs.add(path.read_bytes())
+    return inputs - {b""}
 
 
 def files_in(folder):
