@@ -57,8 +57,11 @@ static int cast(bc_view *view, const bc_view *memory, const char *format, int nd
     return lend(view, base, bc_cast(&result, base, format, ndim, shape), &result);
 }
 
+/* By way of a plain view, so that a longer chain is tested too. */
 static int to_readonly(bc_view *view, const bc_view *memory) {
-    bc_exporter *base = borrow(memory), *result;
+    bc_exporter *borrowed = borrow(memory), *base = NULL, *result;
+    bc_memoryview(&base, borrowed);
+    bc_free(borrowed);
     return lend(view, base, bc_to_readonly(&result, base), &result);
 }
 
