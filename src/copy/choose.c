@@ -4,9 +4,13 @@
 #include "copy/tuning.h"
 
 enum {
-    SHORT_EXTENT = 8, /* a loop this short costs more than its moves */
-    LONG_UNIT = 256   /* from here on, memcpy's call is cheap and the order of units is no matter */
+    SHORT_EXTENT = 8,    /* a loop this short costs more than its moves */
+    LONG_UNIT = 256,     /* from here on, memcpy's call is cheap and any order of units will do */
+    AHEAD = 2048,        /* bytes from a load to its prefetch */
+    LONG_LINE = 16 << 10 /* in bytes; after a shorter one, the next row is prefetched instead */
 };
+
+static const bci_axis single = {1, 0, 0};
 
 static void use(bci_job *job, const bci_isa *isa, bci_kernel_id id) {
     job->kernel = isa->kernels[id];
@@ -28,10 +32,6 @@ static int unit_log(ptrdiff_t unit) {
     static const signed char logs[BCI_LANE + 1] = {-1, 0,  1,  -1, 2,  -1, -1, -1, 3,
                                                    -1, -1, -1, -1, -1, -1, -1, 4};
     return unit <= BCI_LANE ? logs[unit] : -1;
-}
-
-static bool packs_into_lanes(ptrdiff_t unit) {
-    return unit < BCI_LANE && unit_log(unit) >= 0;
 }
 
 static void move_axis(bci_plan *plan, int from, int to) {
@@ -86,7 +86,7 @@ static bool try_weave(bci_job *job, const bci_isa *isa, int across) {
     const int channels = to_planes ? across : 0;
     const bci_axis line = plan->axes[to_planes ? 0 : across];
     const ptrdiff_t count = plan->axes[channels].extent;
-    if (count > BCI_MAX_CHANNELS ||
+    if (unit == BCI_LANE || unit_log(unit) < 0 || count > BCI_MAX_CHANNELS ||
         (to_planes ? line.src_stride : line.dst_stride) != count * unit || line.src_stride < 0)
         return false;
     const bci_kernel_id id = (bci_kernel_id)(BCI_WEAVE_2 + count - 2);
@@ -104,17 +104,24 @@ static bool try_weave(bci_job *job, const bci_isa *isa, int across) {
 
 /* The same holds of the axes. */
 static bool try_transpose(bci_job *job, const bci_isa *isa, int across) {
+    static const bci_kernel_id ids[] = {[1] = BCI_TRANSPOSE_1,
+                                        [2] = BCI_TRANSPOSE_2,
+                                        [3] = BCI_TRANSPOSE_3,
+                                        [4] = BCI_TRANSPOSE_4,
+                                        [8] = BCI_TRANSPOSE_8};
     bci_plan *plan = &job->plan;
-    const int log = unit_log(plan->unit);
-    const bci_kernel_id id = (bci_kernel_id)(BCI_TRANSPOSE_1 + log);
-    isa = find(isa, id, plan->axes[0].extent * plan->unit);
-    if (!isa || plan->axes[across].extent * plan->unit < BCI_LANE)
+    const ptrdiff_t unit = plan->unit;
+    if ((unit > 4 && unit != 8) || plan->axes[across].extent * unit < BCI_LANE)
+        return false;
+    isa = find(isa, ids[unit], plan->axes[0].extent * unit);
+    if (!isa)
         return false;
     make_source_ascend(plan, across);
     move_axis(plan, across, 1);
-    job->least[0] = isa->width >> log;
-    job->least[1] = BCI_LANE >> log;
-    use(job, isa, id);
+    /* The kernel for 3 bytes takes any extents. */
+    job->least[0] = unit == 3 ? 1 : isa->width >> unit_log(unit);
+    job->least[1] = unit == 3 ? 1 : BCI_LANE >> unit_log(unit);
+    use(job, isa, ids[unit]);
     return true;
 }
 
@@ -123,7 +130,7 @@ static bool try_shuffle(bci_job *job, const bci_isa *isa) {
     if (!isa->narrower || !bci_shuffle_make(&job->shuffle, &job->plan))
         return false;
     bci_kernel_id id = (bci_kernel_id)bci_min(BCI_SHUFFLE_1 + shuffle->loads - 1, BCI_SHUFFLE_MANY);
-    if (shuffle->written != (1U << BCI_LANE) - 1)
+    if (shuffle->has_gaps)
         id = shuffle->loads == 1 ? BCI_SCATTER_1 : BCI_SCATTER_MANY;
     /* A line must have room for a store from each lane, and not be mostly leftovers. */
     const ptrdiff_t extent = job->plan.axes[shuffle->cell_axes].extent;
@@ -152,26 +159,33 @@ static void use_moves(bci_job *job) {
                            : BCI_MOVE_LONG);
 }
 
-/* Wraps the kernel of a large transposition, whose axis 1 is the source's innermost. */
+/* Wraps the kernel of a large transposition. */
 static bool try_stream(bci_job *job, const bci_tuning *tuning, ptrdiff_t len) {
     const bci_plan *plan = &job->plan;
+    const bci_axis line = plan->axes[0], rows = plan->rank > 1 ? plan->axes[1] : single;
     const bci_isa *isa = find(tuning->isa, BCI_STREAM, PTRDIFF_MAX);
-    if (!isa || len < tuning->stream_from || plan->unit > BCI_CACHE_LINE ||
-        plan->axes[0].dst_stride != plan->unit ||
-        plan->axes[0].extent * plan->unit < tuning->stream_row ||
-        plan->axes[1].extent * plan->unit < tuning->stream_row / 8)
+    if (!isa || len < tuning->stream_from || plan->unit > BCI_LANE ||
+        line.dst_stride != plan->unit || line.extent * plan->unit < tuning->stream_row ||
+        rows.dst_stride % BCI_CACHE_LINE != 0 || rows.src_stride == 0 ||
+        rows.extent * plan->unit < tuning->stream_row / 8)
         return false;
     job->staged = job->kernel;
     use(job, isa, BCI_STREAM);
     return true;
 }
 
-/* Whether the loops, as they stand, visit the source in the order of its addresses too. */
+/* Whether a line uses every cache line that it passes, on both sides. */
+static bool is_dense(bci_axis line) {
+    return line.dst_stride <= 2 * BCI_CACHE_LINE && bci_abs(line.src_stride) <= 2 * BCI_CACHE_LINE;
+}
+
+/* Whether the loops, as they stand, visit both sides in the order of their addresses. */
 static bool sides_agree(const bci_plan *plan) {
     ptrdiff_t previous = 0;
     for (int k = 0; k < plan->rank; k++) {
         const ptrdiff_t stride = bci_abs(plan->axes[k].src_stride);
-        if (stride != 0 && stride < previous)
+        if ((stride != 0 && stride < previous) ||
+            (k > 0 && plan->axes[k].dst_stride < plan->axes[k - 1].dst_stride))
             return false;
         previous = bci_max(previous, stride);
     }
@@ -186,45 +200,81 @@ static void lengthen_inner_loop(bci_plan *plan) {
     }
 }
 
-static void choose_with_care(bci_job *job, const bci_tuning *tuning, ptrdiff_t len) {
-    bci_plan *plan = &job->plan;
-    const int across = source_inner_axis(plan);
-    const bool crossed = across != 0 && packs_into_lanes(plan->unit) &&
-                         plan->axes[0].dst_stride == plan->unit &&
-                         bci_abs(plan->axes[across].src_stride) == plan->unit;
-    if (try_fill(job, tuning->isa) || (crossed && try_weave(job, tuning->isa, across)))
-        return;
-    if (!(crossed && try_transpose(job, tuning->isa, across))) {
-        if (try_shuffle(job, tuning->isa)) {
-            job->tiled = !sides_agree(plan);
-            return;
-        }
-        use_moves(job);
-        if (across != 0)
-            move_axis(plan, across, 1);
-        if (plan->axes[0].extent < SHORT_EXTENT) {
-            lengthen_inner_loop(plan);
-            job->tiled = true;
-            return;
-        }
-    }
-    if (across != 0 && try_stream(job, tuning, len))
-        return;
-    job->tiled = !sides_agree(plan);
-    job->prefetched = len >= tuning->prefetch_from;
+/* The processor's own prefetcher stops at the end of each page, and of each line of a crop. */
+static uintptr_t lookahead(ptrdiff_t extent, ptrdiff_t stride, ptrdiff_t row_stride) {
+    if (stride == 0 || bci_abs(stride) > 2 * BCI_CACHE_LINE)
+        return 0;
+    const ptrdiff_t bytes = bci_min(extent, LONG_LINE) * bci_abs(stride);
+    if (row_stride != 0 && bytes < LONG_LINE)
+        return (uintptr_t)row_stride * (uintptr_t)(1 + AHEAD / bytes);
+    return (uintptr_t)(stride < 0 ? -AHEAD : AHEAD);
 }
 
-void bci_job_choose(bci_job *job, ptrdiff_t len) {
+static void look_ahead(bci_job *job) {
+    const bci_axis line = job->plan.axes[0];
+    const bci_axis rows = job->tiled || job->plan.rank < 2 ? single : job->plan.axes[1];
+    job->dst_ahead = lookahead(line.extent, line.dst_stride, rows.dst_stride);
+    job->src_ahead = lookahead(line.extent, line.src_stride, rows.src_stride);
+}
+
+/* How a kernel goes through memory: along lines on both sides, or across them on one. */
+typedef enum course { ALONG, ACROSS } course;
+
+static course choose_kernel(bci_job *job, const bci_isa *isa) {
+    bci_plan *plan = &job->plan;
+    const int across = source_inner_axis(plan);
+    const bool crossed = across != 0 && plan->axes[0].dst_stride == plan->unit &&
+                         bci_abs(plan->axes[across].src_stride) == plan->unit;
+    if (try_fill(job, isa) || (crossed && try_weave(job, isa, across)))
+        return ALONG;
+    if (crossed && try_transpose(job, isa, across))
+        return ACROSS;
+    if (try_shuffle(job, isa))
+        return ALONG;
+    use_moves(job);
+    if (across != 0)
+        move_axis(plan, across, 1);
+    lengthen_inner_loop(plan);
+    return is_dense(plan->axes[0]) || sides_agree(plan) ? ALONG : ACROSS;
+}
+
+static void choose_with_care(bci_job *job, const bci_tuning *tuning, ptrdiff_t len) {
+    const course kind = choose_kernel(job, tuning->isa);
+    if (kind == ACROSS && try_stream(job, tuning, len))
+        return;
+    const ptrdiff_t tile = kind == ACROSS ? tuning->tile : tuning->tile / 4;
+    job->tiled = len > tile && !sides_agree(&job->plan);
+    if (job->tiled)
+        bci_job_tile(job, tile);
+    if (kind == ACROSS)
+        job->prefetched = job->tiled && len >= tuning->prefetch_from;
+    else
+        look_ahead(job);
+}
+
+/* Each row takes only a unit from a cache line, so a tile is kept to lines that will still be there
+ * for the next row. */
+static void choose_for_interleaved_rows(bci_job *job, const bci_tuning *tuning) {
+    use_moves(job);
+    lengthen_inner_loop(&job->plan);
+    job->tiled = true;
+    bci_job_tile(job, tuning->tile / 512 * job->plan.unit);
+}
+
+void bci_job_choose(bci_job *job, ptrdiff_t len, bool rows_interleave) {
     const bci_tuning tuning = bci_current_tuning();
     bci_plan *plan = &job->plan;
     job->least[0] = job->least[1] = 1;
+    job->dst_ahead = job->src_ahead = 0;
     job->tiled = job->prefetched = false;
     if (len < tuning.choose_from || plan->rank == 0 || plan->unit >= LONG_UNIT)
         use_moves(job);
+    else if (rows_interleave)
+        choose_for_interleaved_rows(job, &tuning);
     else
         choose_with_care(job, &tuning, len);
-    while (plan->rank < 2)
-        plan->axes[plan->rank++] = (bci_axis){1, 0, 0};
-    if (job->tiled)
-        bci_job_tile(job, tuning.tile);
+    for (; plan->rank < 2; plan->rank++) {
+        plan->axes[plan->rank] = single;
+        job->tile[plan->rank] = 1;
+    }
 }

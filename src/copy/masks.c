@@ -77,6 +77,9 @@ bool bci_shuffle_make(bci_shuffle *shuffle, const bci_plan *plan) {
     shuffle->pitch = line.dst_stride;
     shuffle->advance = BCI_LANE / (int)shuffle->pitch;
     shuffle->reach = (BCI_LANE - 1) / (int)shuffle->pitch + 1;
+    const unsigned whole_cells = (1U << (shuffle->advance * shuffle->pitch)) - 1;
+    shuffle->written &= whole_cells;
+    shuffle->has_gaps = shuffle->written != whole_cells;
     shuffle->loads = 0;
     for (unsigned pending = shuffle->written; pending;)
         pending = add_load(shuffle, pending, line.src_stride);

@@ -7,13 +7,16 @@
 /* Short inner axes make a cell of up to one lane, which repeats along a line. Each store ORs
  * together a few shuffled loads. For RGB out of RGBA, with `pitch` 3:
  *
- *     loads    RGB.RGB.RGB.RGB.  RGB.RGB.RGB.RGB.     `reach` is 8 cells and a byte: 9
- *     store    RGBRGBRGBRGBRGBR                       `advance` is 5 cells */
+ *     loads    RGB.RGB.RGB.RGB.  RGB.RGB.RGB.RGB.     `reach` is 9: the last gap must have an end
+ *     store    RGBRGBRGBRGBRGB0                       `advance` is 5
+ *
+ * The 0 lands on the next cell, which is written later. */
 typedef struct bci_shuffle {
     int cell_axes;            /* how many of the plan's axes make the cell */
     ptrdiff_t pitch;          /* from one cell of the destination to the next */
     ptrdiff_t advance, reach; /* cells that one store completes, and that its loads need to exist */
-    unsigned written;         /* a bit for each byte of the store that is not in a gap */
+    bool has_gaps;            /* so that the store must be masked */
+    unsigned written;         /* a bit for each byte of an item in those whole cells */
     ptrdiff_t from[BCI_LANE]; /* the source offset of each of those bytes */
     int loads;
     ptrdiff_t offsets[BCI_LANE];

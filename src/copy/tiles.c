@@ -62,7 +62,7 @@ static void prefetch_runs(const bci_axis *axes, const int *order, int count, sid
     if (count == 0) {
         const ptrdiff_t skew = (ptrdiff_t)((uintptr_t)(at + run.low) % BCI_CACHE_LINE);
         for (ptrdiff_t offset = run.low - skew; offset < run.high; offset += BCI_CACHE_LINE)
-            bci_prefetch(at, offset);
+            bci_prefetch_far(at, (uintptr_t)offset);
         return;
     }
     const bci_axis *axis = &axes[order[count - 1]];
@@ -96,14 +96,23 @@ static void run_axes(const bci_job *job, const bci_axis *axes, int rank, char *d
         run_axes(job, axes, rank - 1, dst + i * axis.dst_stride, src + i * axis.src_stride);
 }
 
-/* Cuts the first `uncut` axes. `tile` holds the pieces of the others. */
-static void run_tiles(const bci_job *job, bci_axis *tile, int uncut, char *dst, const char *src) {
-    if (uncut == 0) {
+/* Copies the same part of each row: `axes`, from the offsets `dst` and `src`. */
+static void run_rows(const bci_job *job, const bci_rows *rows, const bci_axis *axes, ptrdiff_t dst,
+                     ptrdiff_t src) {
+    for (int i = 0; i < rows->count; i++) {
         if (job->prefetched) {
-            prefetch_tile(job, tile, SOURCE, src);
-            prefetch_tile(job, tile, DESTINATION, dst);
+            prefetch_tile(job, axes, SOURCE, rows->src[i] + src);
+            prefetch_tile(job, axes, DESTINATION, rows->dst[i] + dst);
         }
-        run_axes(job, tile, job->plan.rank, dst, src);
+        run_axes(job, axes, job->plan.rank, rows->dst[i] + dst, rows->src[i] + src);
+    }
+}
+
+/* Cuts the first `uncut` axes. `tile` holds the pieces of the others. */
+static void run_tiles(const bci_job *job, const bci_rows *rows, bci_axis *tile, int uncut,
+                      ptrdiff_t dst, ptrdiff_t src) {
+    if (uncut == 0) {
+        run_rows(job, rows, tile, dst, src);
         return;
     }
     const int k = uncut - 1;
@@ -111,17 +120,15 @@ static void run_tiles(const bci_job *job, bci_axis *tile, int uncut, char *dst, 
     for (ptrdiff_t due = 0; due < axis.extent; due += job->tile[k]) {
         const ptrdiff_t start = bci_min(due, axis.extent - (k < 2 ? job->least[k] : 1));
         tile[k].extent = bci_min(job->tile[k], axis.extent - start);
-        run_tiles(job, tile, k, dst + start * axis.dst_stride, src + start * axis.src_stride);
+        run_tiles(job, rows, tile, k, dst + start * axis.dst_stride, src + start * axis.src_stride);
     }
 }
 
-void bci_job_run(const bci_job *job, char *dst, const char *src) {
-    dst += job->plan.dst_offset;
-    src += job->plan.src_offset;
-    if (job->tiled) {
-        bci_axis tile[BC_MAX_NDIM];
-        run_tiles(job, tile, job->plan.rank, dst, src);
-    } else {
-        run_axes(job, job->plan.axes, job->plan.rank, dst, src);
-    }
+void bci_job_run(const bci_job *job, const bci_rows *rows) {
+    const bci_plan *plan = &job->plan;
+    bci_axis tile[BC_MAX_NDIM];
+    if (job->tiled)
+        run_tiles(job, rows, tile, plan->rank, plan->dst_offset, plan->src_offset);
+    else
+        run_rows(job, rows, plan->axes, plan->dst_offset, plan->src_offset);
 }

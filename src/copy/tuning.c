@@ -16,9 +16,9 @@ static const bci_isa *best_isa(void) {
 static bci_tuning usual_tuning(void) {
     return (bci_tuning){.isa = best_isa(),
                         .choose_from = 256,
-                        .tile = 16 << 10,
-                        .prefetch_from = 1 << 20,
-                        .stream_from = 3 << 20,
+                        .tile = 64 << 10,
+                        .prefetch_from = 6 << 20,
+                        .stream_from = 4 << 20,
                         .stream_row = 512};
 }
 
@@ -28,6 +28,10 @@ _Thread_local void (*bci_kernel_watcher)(const bci_isa *isa, bci_kernel_id id);
 
 void bci_select_variant(unsigned variant) {
     selected = variant;
+}
+
+bool bci_skips_plans(void) {
+    return !(selected & BCI_VARIANT_ALWAYS_CHOOSE);
 }
 
 /* Counts the portable one too. */

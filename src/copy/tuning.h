@@ -9,8 +9,8 @@
 typedef struct bci_tuning {
     const bci_isa *isa;
     ptrdiff_t choose_from;   /* a smaller copy would not repay the choice of a kernel */
-    ptrdiff_t tile;          /* fits the first-level cache, roughly */
-    ptrdiff_t prefetch_from; /* a smaller copy is likely to be in the second-level cache */
+    ptrdiff_t tile;          /* small beside the second-level cache */
+    ptrdiff_t prefetch_from; /* a smaller copy is likely to be in a cache already */
     ptrdiff_t stream_from;   /* a smaller destination is worth keeping in the caches */
     ptrdiff_t stream_row;    /* a shorter row has too few whole cache lines */
 } bci_tuning;
@@ -36,6 +36,17 @@ void bci_select_variant(unsigned variant);
 
 /* If set, is told of each kernel that a copy is about to run. */
 extern _Thread_local void (*bci_kernel_watcher)(const bci_isa *isa, bci_kernel_id id);
+
+bool bci_skips_plans(void);
+#else
+static inline bool bci_skips_plans(void) {
+    return true;
+}
 #endif
+
+/* For so few items, a plan would cost more than it saves. */
+static inline bool bci_are_few(ptrdiff_t len, ptrdiff_t itemsize) {
+    return len / 16 < itemsize && bci_skips_plans();
+}
 
 #endif

@@ -2,6 +2,11 @@
 
 void *bc_get_pointer(const bc_view *view, const ptrdiff_t *indices) {
     char *at = view->buf;
+    if (view->strides && !view->suboffsets) {
+        for (int dim = 0; dim < view->ndim; dim++)
+            at += indices[dim] * view->strides[dim];
+        return at;
+    }
     if (view->strides) {
         for (int dim = 0; dim < view->ndim; dim++)
             at = bci_step(at, indices[dim], view->strides, view->suboffsets, dim);

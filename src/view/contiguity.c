@@ -1,25 +1,20 @@
 #include "checked.h"
 #include "view/layout.h"
+#include "view/packed.h"
 
-static bool is_packed(const bci_layout *layout, bool fortran) {
-    ptrdiff_t step = layout->itemsize;
-    for (int k = 0; k < layout->ndim; k++) {
-        const int dim = fortran ? k : layout->ndim - 1 - k;
-        if (layout->shape[dim] > 1 && layout->strides[dim] != step)
-            return false;
-        step *= layout->shape[dim];
-    }
-    return true;
+/* A view that is empty or has no strides is packed in C order, if it is valid at all. */
+BCI_OUT_OF_LINE static int is_packed_by_default(const bc_view *view, char order) {
+    bci_layout layout;
+    if (bci_layout_of_view(&layout, view) < 0 || layout.suboffsets)
+        return 0;
+    int long_dims = 0;
+    for (int dim = 0; dim < layout.ndim; dim++)
+        long_dims += layout.shape[dim] > 1;
+    return order == 'C' || order == 'A' || (order == 'F' && (layout.len == 0 || long_dims <= 1));
 }
 
 int bc_is_contiguous(const bc_view *view, char order) {
-    bci_layout layout;
-    if (order != 'C' && order != 'F' && order != 'A')
-        return 0;
-    if (bci_layout_of_view(&layout, view) < 0 || layout.suboffsets)
-        return 0;
-    return layout.len == 0 || (order != 'F' && is_packed(&layout, false)) ||
-           (order != 'C' && is_packed(&layout, true));
+    return bci_is_spelt_out(view) ? bci_is_packed(view, order) : is_packed_by_default(view, order);
 }
 
 int bc_fill_contiguous_strides(int ndim, const ptrdiff_t *shape, ptrdiff_t *strides,

@@ -1,6 +1,6 @@
 /* A kernel copies the two innermost axes of a job. It writes no gap, and reads neither outside the
- * source's extent nor in a gap of 64 bytes or more. It may write an item twice: a last vector that
- * would overhang is moved back instead. */
+ * source's extent nor in a gap of 64 bytes or more. It may write an item more than once, as long
+ * as the last time is right: a last vector that would overhang is moved back instead. */
 #ifndef BC_KERNEL_H
 #define BC_KERNEL_H
 
@@ -64,6 +64,7 @@ typedef enum bci_kernel_id {
     BCI_TRANSPOSE_2,
     BCI_TRANSPOSE_4,
     BCI_TRANSPOSE_8,
+    BCI_TRANSPOSE_3,
     BCI_WEAVE_2, /* this many channels */
     BCI_WEAVE_3,
     BCI_WEAVE_4,
@@ -94,18 +95,27 @@ extern const bci_isa bci_portable, bci_ssse3, bci_avx2, bci_avx512, bci_neon;
 /* In stream.c, for SSSE3's table. */
 bci_kernel bci_stream;
 
-/* A hint reads nothing, so its address may lie outside the view. */
-BCI_INLINE void bci_prefetch(const char *base, ptrdiff_t offset) {
 #if defined(__GNUC__)
-    __builtin_prefetch((const void *)((uintptr_t)base + (uintptr_t)offset), 0, 2);
+#define BCI_HINT(address, nearness) __builtin_prefetch((const void *)(address), 0, nearness)
 #else
-    (void)base, (void)offset;
+#define BCI_HINT(address, nearness) ((void)(address))
 #endif
+
+/* Into the second-level cache. A hint reads nothing, so its address may lie outside the view. */
+BCI_INLINE void bci_prefetch_far(const char *base, uintptr_t offset) {
+    BCI_HINT((uintptr_t)base + offset, 2);
 }
 
-/* Counts `start` from 0 by `step`, and ends exactly on `last`: 0, 4, 8, 9. */
+/* Into the first-level cache, where stores that miss would queue up one behind the other. */
+BCI_INLINE void bci_prefetch(const char *base, uintptr_t offset) {
+    BCI_HINT((uintptr_t)base + offset, 3);
+}
+
+/* Counts `start` from 0 by `step`, and ends exactly on `last`: 0, 4, 8, 9. The last block has a
+ * pass of its own, so that the others make a plain loop. */
 #define BCI_EACH_BLOCK(start, step, last)                                                          \
-    for (ptrdiff_t start##_due = 0, start = 0; start##_due < (last) + (step);                      \
-         start##_due += (step), (start) = bci_min(start##_due, last))
+    for (ptrdiff_t pass_##start = 0; pass_##start < 2; pass_##start++)                             \
+        for (ptrdiff_t start = pass_##start * (last); (start) < (last) + pass_##start;             \
+             (start) += (step))
 
 #endif

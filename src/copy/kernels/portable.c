@@ -17,11 +17,22 @@ BCI_INLINE void move_units(const bci_job *job, const bci_axis axes[2], char *dst
                            size_t piece, pieces count) {
     const bci_axis line = axes[0], rows = axes[1];
     const size_t unit = (size_t)job->plan.unit;
+    const uintptr_t dst_ahead = job->dst_ahead, src_ahead = job->src_ahead;
     for (ptrdiff_t row = 0; row < rows.extent; row++) {
         char *to = dst + row * rows.dst_stride;
         const char *from = src + row * rows.src_stride;
-        BCI_UNROLL_BY_4
-        for (ptrdiff_t i = 0; i < line.extent; i++)
+        ptrdiff_t i = 0;
+        for (; i + 4 <= line.extent; i += 4) {
+            char *group = to + i * line.dst_stride;
+            const char *origin = from + i * line.src_stride;
+            bci_prefetch(group, dst_ahead);
+            bci_prefetch(origin, src_ahead);
+            BCI_UNROLL
+            for (ptrdiff_t k = 0; k < 4; k++)
+                move_unit(group + k * line.dst_stride, origin + k * line.src_stride, unit, piece,
+                          count);
+        }
+        for (; i < line.extent; i++)
             move_unit(to + i * line.dst_stride, from + i * line.src_stride, unit, piece, count);
     }
 }

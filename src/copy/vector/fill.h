@@ -11,6 +11,7 @@ BCI_INLINE TARGET vector load_unit(const char *src, ptrdiff_t unit) {
 static TARGET void fill(const bci_job *job, const bci_axis axes[2], char *dst, const char *src) {
     const bci_axis rows = axes[1];
     const ptrdiff_t unit = job->plan.unit, step = job->fill.step;
+    const uintptr_t ahead = job->dst_ahead;
     const ptrdiff_t last = axes[0].extent * unit - WIDTH;
     /* Where units divide a vector, a short first step brings the stores into alignment. */
     const uintptr_t skew_bits = step == WIDTH ? (uintptr_t)(WIDTH - unit) : 0;
@@ -20,7 +21,7 @@ static TARGET void fill(const bci_job *job, const bci_axis axes[2], char *dst, c
         char *to = dst + row * rows.dst_stride;
         store(to, pattern);
         for (ptrdiff_t at = step - (ptrdiff_t)((uintptr_t)to & skew_bits); at < last; at += step) {
-            bci_prefetch(to + at, LOOKAHEAD);
+            bci_prefetch(to + at, ahead);
             store(to + at, pattern);
         }
         store(to + last, shuffle(item, load(job->fill.masks[1])));

@@ -30,4 +30,4 @@ VECTOR_KERNEL(shuffle_many, shuffle_lines, job->shuffle.loads)
     [BCI_TRANSPOSE_4] = transpose_4, [BCI_TRANSPOSE_8] = transpose_8, [BCI_WEAVE_2] = weave_2,     \
     [BCI_WEAVE_3] = weave_3, [BCI_WEAVE_4] = weave_4, [BCI_SHUFFLE_1] = shuffle_1,                 \
     [BCI_SHUFFLE_2] = shuffle_2, [BCI_SHUFFLE_3] = shuffle_3, [BCI_SHUFFLE_4] = shuffle_4,         \
-    [BCI_SHUFFLE_MANY] = shuffle_many, [BCI_FILL] = fill
+    [BCI_SHUFFLE_MANY] = shuffle_many, [BCI_TRANSPOSE_3] = transpose_3, [BCI_FILL] = fill

@@ -25,7 +25,7 @@ BCI_INLINE TARGET void shuffle_lines(const bci_job *job, const bci_axis axes[2],
     const ptrdiff_t cells = LANES * cell->advance, last = line.extent - job->least[0];
     const ptrdiff_t dst_lane = cell->advance * line.dst_stride;
     const ptrdiff_t src_lane = cell->advance * line.src_stride;
-    const ptrdiff_t src_ahead = line.src_stride < 0 ? -LOOKAHEAD : LOOKAHEAD;
+    const uintptr_t dst_ahead = job->dst_ahead, src_ahead = job->src_ahead;
     const unsigned written = cell->written;
     vector masks[BCI_LANE];
     ptrdiff_t offsets[BCI_LANE];
@@ -42,7 +42,7 @@ BCI_INLINE TARGET void shuffle_lines(const bci_job *job, const bci_axis axes[2],
             char *to = dst_row + i * line.dst_stride;
             const char *from = src_row + i * line.src_stride;
             bci_prefetch(from + offsets[0], src_ahead);
-            bci_prefetch(to, LOOKAHEAD);
+            bci_prefetch(to, dst_ahead);
             vector bytes = shuffle(load_lanes(from + offsets[0], src_lane), masks[0]);
             BCI_UNROLL_BY_4
             for (int k = 1; k < loads; k++)

@@ -3,13 +3,9 @@
 
 /* Transposes a square in each lane. A round of zips rotates the bits of (row, column) by one place,
  * so as many rounds as a row number has bits exchange the two. */
-BCI_INLINE TARGET void transpose_block(char *dst, ptrdiff_t dst_pitch, const char *src,
-                                       ptrdiff_t src_pitch, int unit) {
+BCI_INLINE TARGET void transpose_lanes(vector *rows, int unit) {
     const ptrdiff_t side = BCI_LANE / unit;
-    vector rows[BCI_LANE], zipped[BCI_LANE];
-    BCI_UNROLL
-    for (ptrdiff_t i = 0; i < side; i++)
-        rows[i] = load_lanes(src + i * src_pitch, side * src_pitch);
+    vector zipped[BCI_LANE];
     BCI_UNROLL
     for (int round = 0; round < __builtin_ctz((unsigned)side); round++) {
         BCI_UNROLL
@@ -21,21 +17,69 @@ BCI_INLINE TARGET void transpose_block(char *dst, ptrdiff_t dst_pitch, const cha
         for (ptrdiff_t i = 0; i < side; i++)
             rows[i] = zipped[i];
     }
-    BCI_UNROLL
-    for (ptrdiff_t i = 0; i < side; i++)
-        store(dst + i * dst_pitch, rows[i]);
 }
 
 BCI_INLINE TARGET void transpose(const bci_job *job, const bci_axis axes[2], char *dst,
                                  const char *src, int unit) {
     (void)job;
     const ptrdiff_t src_pitch = axes[0].src_stride, dst_pitch = axes[1].dst_stride;
-    const ptrdiff_t width = WIDTH / unit, height = BCI_LANE / unit;
-    const ptrdiff_t last_column = axes[0].extent - width, last_row = axes[1].extent - height;
-    BCI_EACH_BLOCK(row, height, last_row) {
+    const ptrdiff_t side = BCI_LANE / unit, width = LANES * side;
+    const ptrdiff_t last_column = axes[0].extent - width, last_row = axes[1].extent - side;
+    vector rows[BCI_LANE];
+    BCI_EACH_BLOCK(row, side, last_row) {
         BCI_EACH_BLOCK(column, width, last_column) {
-            transpose_block(dst + row * dst_pitch + column * unit, dst_pitch,
-                            src + column * src_pitch + row * unit, src_pitch, unit);
+            const char *from = src + column * src_pitch + row * unit;
+            char *to = dst + row * dst_pitch + column * unit;
+            FORGET_ORIGIN(from);
+            FORGET_ORIGIN(to);
+            BCI_UNROLL
+            for (ptrdiff_t i = 0; i < side; i++)
+                rows[i] = load_lanes(from + i * src_pitch, side * src_pitch);
+            transpose_lanes(rows, unit);
+            BCI_UNROLL
+            for (ptrdiff_t i = 0; i < side; i++) {
+                bci_prefetch(to + i * dst_pitch, (uintptr_t)side * (uintptr_t)dst_pitch);
+                store(to + i * dst_pitch, rows[i]);
+            }
         }
     }
+}
+
+/* Units of 3 bytes are widened to 4 for the transposition. A lane then holds 4 bytes too many,
+ * which belong to the next block. So blocks stop short of the edges, and plain moves finish those.
+ */
+static TARGET void transpose_3(const bci_job *job, const bci_axis axes[2], char *dst,
+                               const char *src) {
+    static const uint8_t widen[BCI_LANE] = {0, 1, 2, 0, 3, 4, 5, 0, 6, 7, 8, 0, 9, 10, 11, 0};
+    static const uint8_t narrow[BCI_LANE] = {0, 1, 2, 4, 5, 6, 8, 9, 10, 12, 13, 14};
+    const ptrdiff_t unit = 3, side = 4, width = LANES * side, spare = 2;
+    const ptrdiff_t src_pitch = axes[0].src_stride, dst_pitch = axes[1].dst_stride;
+    const ptrdiff_t columns = (axes[0].extent - spare) / width * width;
+    const ptrdiff_t height = (axes[1].extent - spare) / side * side;
+    vector rows[4];
+    for (ptrdiff_t row = 0; row < height; row += side) {
+        for (ptrdiff_t column = 0; column < columns; column += width) {
+            const char *from = src + column * src_pitch + row * unit;
+            char *to = dst + row * dst_pitch + column * unit;
+            FORGET_ORIGIN(from);
+            FORGET_ORIGIN(to);
+            BCI_UNROLL
+            for (ptrdiff_t i = 0; i < side; i++)
+                rows[i] = shuffle(load_lanes(from + i * src_pitch, side * src_pitch),
+                                  load_lanes(widen, 0));
+            transpose_lanes(rows, 4);
+            BCI_UNROLL
+            for (ptrdiff_t i = 0; i < side; i++) {
+                bci_prefetch(to + i * dst_pitch, (uintptr_t)side * (uintptr_t)dst_pitch);
+                store_lanes(to + i * dst_pitch, side * unit,
+                            shuffle(rows[i], load_lanes(narrow, 0)));
+            }
+        }
+    }
+    const bci_axis right[2] = {{height, dst_pitch, unit},
+                               {axes[0].extent - columns, unit, src_pitch}};
+    const bci_axis bottom[2] = {axes[0], {axes[1].extent - height, dst_pitch, unit}};
+    bci_kernel *move = bci_portable.kernels[BCI_MOVE_UNDER_4];
+    move(job, right, dst + columns * unit, src + columns * src_pitch);
+    move(job, bottom, dst + height * dst_pitch, src + height * unit);
 }

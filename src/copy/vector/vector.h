@@ -4,10 +4,10 @@
 
 #include "copy/job.h"
 
-enum {
-    WIDTH = LANES * BCI_LANE,
-    LOOKAHEAD = 2048 /* bytes: the processor's own prefetcher stops at the end of each page */
-};
+enum { WIDTH = LANES * BCI_LANE };
+
+/* Stops the compiler from keeping a pointer for each row of a block, which would spill them. */
+#define FORGET_ORIGIN(pointer) __asm__("" : "+r"(pointer))
 
 /* Makes a kernel of `body`, with its last argument fixed. */
 #define VECTOR_KERNEL(name, body, constant)                                                        \

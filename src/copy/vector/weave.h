@@ -8,6 +8,7 @@ BCI_INLINE TARGET void weave(const bci_job *job, const bci_axis axes[2], char *d
     const ptrdiff_t pixels = job->least[0], last = line.extent - pixels;
     const ptrdiff_t dst_lane = pixels / LANES * line.dst_stride;
     const ptrdiff_t src_lane = pixels / LANES * line.src_stride;
+    const uintptr_t dst_ahead = job->dst_ahead, src_ahead = job->src_ahead;
     vector masks[BCI_MAX_CHANNELS][BCI_MAX_CHANNELS], in[BCI_MAX_CHANNELS];
     BCI_UNROLL
     for (int k = 0; k < channels * channels; k++)
@@ -20,7 +21,7 @@ BCI_INLINE TARGET void weave(const bci_job *job, const bci_axis axes[2], char *d
             const char *from = src + row * rows.src_stride + pixel * line.src_stride;
             BCI_UNROLL
             for (int k = 0; k < channels; k++) {
-                bci_prefetch(from + k * src_gap, LOOKAHEAD);
+                bci_prefetch(from + k * src_gap, src_ahead);
                 in[k] = load_lanes(from + k * src_gap, src_lane);
             }
             BCI_UNROLL
@@ -29,7 +30,7 @@ BCI_INLINE TARGET void weave(const bci_job *job, const bci_axis axes[2], char *d
                 BCI_UNROLL
                 for (int k = 1; k < channels; k++)
                     bytes = either(bytes, shuffle(in[k], masks[out][k]));
-                bci_prefetch(to + out * dst_gap, LOOKAHEAD);
+                bci_prefetch(to + out * dst_gap, dst_ahead);
                 store_lanes(to + out * dst_gap, dst_lane, bytes);
             }
         }
