@@ -6,7 +6,7 @@ int main(int argc, char **argv) {
     if (argc != 2)
         return 2;
     watch_kernels();
-    if (!sweep_layouts((int)strtol(argv[1], NULL, 10)) || count_unrun_kernels() > 0)
+    if (!sweep_layouts((int)strtol(argv[1], NULL, 10)) || count_unrun_kernels(stderr) > 0)
         return 1;
     puts(bci_current_tuning().isa->name);
     return 0;

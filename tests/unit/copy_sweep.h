@@ -37,14 +37,15 @@ static inline void watch_kernels(void) {
     bci_kernel_watcher = note_kernel;
 }
 
-/* Prints and counts the kernels that this processor has and that did not run. */
-static inline int count_unrun_kernels(void) {
+/* Counts the kernels that this processor has and that did not run. `log` may be NULL. */
+static inline int count_unrun_kernels(FILE *log) {
     int count = 0;
     bci_select_variant(0);
     for (const bci_isa *isa = bci_current_tuning().isa; isa; isa = isa->narrower) {
         for (int id = 0; id < BCI_KERNEL_COUNT; id++) {
             if (isa->kernels[id] && !kernels_run[isa_level(isa)][id]) {
-                fprintf(stderr, "%s: kernel %d of bci_kernel_id did not run\n", isa->name, id);
+                if (log)
+                    fprintf(log, "%s: kernel %d of bci_kernel_id did not run\n", isa->name, id);
                 count++;
             }
         }
