@@ -11,7 +11,9 @@ import report
 from layouts import COMMON, OTHERS, PAIRS, SCALED, Layout
 
 
-def both_ways(libraries: contests.Libraries, layouts: list[Layout], word: str) -> Iterator[contests.Contest]:
+def both_ways(
+    libraries: contests.Libraries, layouts: list[Layout], word: str
+) -> Iterator[contests.Contest]:
     for layout in layouts:
         if word in layout.name:
             yield contests.reading(libraries, layout)

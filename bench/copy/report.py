@@ -34,7 +34,11 @@ def speed_table(speeds: Speeds) -> str:
     return table(
         ("Layout", *columns, "Over the best peer"),
         (
-            (name, *(f"{row[who]:.2f}" if who in row else "" for who in columns), f"{over_best_peer(row):.2f}×")
+            (
+                name,
+                *(f"{row[who]:.2f}" if who in row else "" for who in columns),
+                f"{over_best_peer(row):.2f}×",
+            )
             for name, row in speeds.items()
         ),
     )
@@ -53,7 +57,12 @@ def summary(groups: dict[str, Speeds]) -> str:
             f"{over_best_peer(speeds[worst]):.2f}× ({worst})",
         ]
 
-    heads = ("Geometric mean", "Of memcpy", *(f"Over {p}" for p in PEERS), "Least over the best peer")
+    heads = (
+        "Geometric mean",
+        "Of memcpy",
+        *(f"Over {p}" for p in PEERS),
+        "Least over the best peer",
+    )
     return table(heads, (line(title, speeds) for title, speeds in groups.items()))
 
 
@@ -82,7 +91,9 @@ def draw(speeds: Speeds) -> None:
     figure.savefig(DOCS / "performance.svg", metadata={"Date": None, "Creator": None})
 
 
-def write(common: Speeds, others: Speeds, calls: Speeds, scaling: dict[str, list[dict[str, float]]]) -> None:
+def write(
+    common: Speeds, others: Speeds, calls: Speeds, scaling: dict[str, list[dict[str, float]]]
+) -> None:
     parts = {
         "summary": summary({"Common layouts": common, "Other layouts": others}),
         "machine": machine(),
@@ -95,8 +106,12 @@ def write(common: Speeds, others: Speeds, calls: Speeds, scaling: dict[str, list
         "scaling": table(
             ("Layout", "36 MB", "360 MB", "Cost per byte", "The same for memcpy"),
             (
-                (name, f"{small[LIBRARY]:.2f}", f"{large[LIBRARY]:.2f}",
-                 *(f"{small[who] / large[who]:.2f}×" for who in (LIBRARY, "memcpy")))
+                (
+                    name,
+                    f"{small[LIBRARY]:.2f}",
+                    f"{large[LIBRARY]:.2f}",
+                    *(f"{small[who] / large[who]:.2f}×" for who in (LIBRARY, "memcpy")),
+                )
                 for name, (small, large) in scaling.items()
             ),
         ),
