@@ -52,7 +52,7 @@ static void draw_atoms(bk_source *source, operand sides[static SIDES], bool twin
                 marks[1] = marks[0];
             } else {
                 if (left == first || (bk_takes_additions(source) && bk_one_in(source, 8)))
-                    marks[side] = BK_PICK_CHAR(source, "====<>!");
+                    marks[side] = "====<>!^"[bk_below(source, 7 + bk_takes_additions(source))];
                 family = side == 1 && bk_one_in(source, 24) ? draw_family(source) : family;
                 if (side == 0 || !bk_one_in(source, 4))
                     code = draw_code(source, family);

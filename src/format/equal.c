@@ -7,11 +7,13 @@
 typedef struct side {
     bci_layout layout;
     bc_format *format;
+    bc_place first; /* of its values, which is most often the only one */
 } side;
 
 typedef struct comparison {
     side a, b;
     ptrdiff_t plain_bytes; /* an item's, if items are equal just when these are; else 0 */
+    char real_code;        /* f or d, if on both sides an item is just that in native order */
 } comparison;
 
 /* A view with no format, or no shape, holds bytes or opaque items. */
@@ -43,24 +45,50 @@ static bool is_plain(const bc_field *field) {
     return filled == field->size;
 }
 
-static bc_value value_in(const bc_format *format, const char *item, ptrdiff_t number) {
-    bc_place place;
+static char native_real_code(const bc_field *root, const bc_place *first) {
+    const bc_field *field = first->field;
+    const bool is_alone = field->kind == BC_KIND_FLOAT && field->size == root->size;
+    return (char)(is_alone && field->byte_order == bci_native_order() ? field->code : 0);
+}
+
+static bool reals_equal(char code, const char *a, const char *b) {
+    union {
+        float single;
+        double twice;
+    } x, y;
+    if (code == 'f') {
+        memcpy(&x, a, sizeof x.single);
+        memcpy(&y, b, sizeof y.single);
+        return x.single == y.single;
+    }
+    memcpy(&x, a, sizeof x.twice);
+    memcpy(&y, b, sizeof y.twice);
+    return x.twice == y.twice;
+}
+
+static bc_value value_in(const side *s, const char *item, ptrdiff_t number) {
+    bc_place place = s->first;
     bc_value value;
-    bc_format_locate(format, number, &place);
+    if (number > 0)
+        bc_format_locate(s->format, number, &place);
     bc_field_read(place.field, item + place.record, place.index, &value);
     return value;
 }
 
-static bool items_equal(const comparison *c, const char *a, const char *b) {
-    if (c->plain_bytes)
-        return memcmp(a, b, (size_t)c->plain_bytes) == 0;
+static bool values_equal(const comparison *c, const char *a, const char *b) {
     for (ptrdiff_t number = 0; number < c->a.format->root.field.value_count; number++) {
-        const bc_value in_a = value_in(c->a.format, a, number);
-        const bc_value in_b = value_in(c->b.format, b, number);
+        const bc_value in_a = value_in(&c->a, a, number);
+        const bc_value in_b = value_in(&c->b, b, number);
         if (!bci_values_equal(&in_a, &in_b))
             return false;
     }
     return true;
+}
+
+static inline bool items_equal(const comparison *c, const char *a, const char *b) {
+    if (c->plain_bytes)
+        return memcmp(a, b, (size_t)c->plain_bytes) == 0;
+    return c->real_code ? reals_equal(c->real_code, a, b) : values_equal(c, a, b);
 }
 
 static bool is_plain_row(const comparison *c, const bci_layout *layout, int dim) {
@@ -75,8 +103,9 @@ static bool dims_equal(const comparison *c, char *a, char *b, int dim) {
     if (is_plain_row(c, x, dim) && is_plain_row(c, y, dim))
         return memcmp(a, b, (size_t)(x->shape[dim] * c->plain_bytes)) == 0;
     for (ptrdiff_t i = 0; i < x->shape[dim]; i++) {
-        if (!dims_equal(c, bci_step(a, i, x->strides, x->suboffsets, dim),
-                        bci_step(b, i, y->strides, y->suboffsets, dim), dim + 1))
+        char *in_a = bci_step(a, i, x->strides, x->suboffsets, dim);
+        char *in_b = bci_step(b, i, y->strides, y->suboffsets, dim);
+        if (!(dim + 1 == x->ndim ? items_equal(c, in_a, in_b) : dims_equal(c, in_a, in_b, dim + 1)))
             return false;
     }
     return true;
@@ -96,6 +125,11 @@ static bool views_equal(comparison *c) {
     if (a->value_count != b->value_count || a->value_count == 0)
         return a->value_count == b->value_count;
     c->plain_bytes = is_plain(a) && bc_format_same(c->a.format, c->b.format) ? a->size : 0;
+    bc_format_locate(c->a.format, 0, &c->a.first);
+    bc_format_locate(c->b.format, 0, &c->b.first);
+    const char code = native_real_code(a, &c->a.first);
+    const bool is_common = (code == 'f' || code == 'd') && code == native_real_code(b, &c->b.first);
+    c->real_code = (char)(is_common ? code : 0);
     return dims_equal(c, x->buf, y->buf, 0);
 }
 

@@ -46,13 +46,24 @@ static ptrdiff_t first_member_past(const bc_field *record, ptrdiff_t byte) {
     return low;
 }
 
+/* An array of records that hold nothing but an array is one long array. */
+static ptrdiff_t period_of(const bc_field *field) {
+    while (field->kind == BC_KIND_RECORD && field->member_count == 1) {
+        const bc_field *member = field->members[0];
+        if (member->kind == BC_KIND_BITS || member->size * member->count != field->size)
+            break;
+        field = member;
+    }
+    return field->size;
+}
+
 /* Eight elements of a bit field fill whole bytes. Its first and last byte may be shared. */
 static void note_repeat(finding *found, const bc_field *field, ptrdiff_t base) {
     const ptrdiff_t start = base + field->offset, end = base + bci_node_of(field)->end;
     if (field->count > 1)
         found->repeats[found->repeat_count++] = field->kind == BC_KIND_BITS
                                                     ? (repeat){start + 1, end - 1, field->bit_width}
-                                                    : (repeat){start, end, field->size};
+                                                    : (repeat){start, end, period_of(field)};
 }
 
 /* The first value at or after `from` in the record that starts at `base`. */

@@ -190,6 +190,18 @@ TEST(work_follows_the_text_and_not_its_counts) {
         bc_format_free(formats[i]);
 }
 
+TEST(nested_arrays_are_compared_as_one) {
+    const int depth = sizeof(ptrdiff_t) > 4 ? 20 : 10;
+    TEXT twos = repeated("2T{", depth, "^bh", "}");
+    TEXT threes = repeated("3T{", depth, "^bh", "}");
+    TEXT one = repeated("3T{", depth, twos, "}");
+    TEXT other = repeated("2T{", depth, threes, "}");
+    bc_format *a = parse(one, 0), *b = parse(other, 0);
+    assert_int_equal(bc_format_same(a, b), 1);
+    bc_format_free(a);
+    bc_format_free(b);
+}
+
 TEST(canonical_texts) {
     static const char *const pairs[][2] = {{"", ""},
                                            {"B", "B"},
@@ -313,5 +325,6 @@ TEST(every_short_text_is_read_alike) {
 RUN_TESTS(T(sizes_and_who_is_held_to_them), T(errors_have_a_cause_and_a_place),
           T(misuse_is_refused), T(sizes_that_overflow_are_refused),
           T(nesting_and_extents_have_limits), T(a_failed_allocation_leaves_nothing),
-          T(work_follows_the_text_and_not_its_counts), T(canonical_texts),
-          T(sameness_is_by_meaning), T(trees_are_the_oracles), T(every_short_text_is_read_alike))
+          T(work_follows_the_text_and_not_its_counts), T(nested_arrays_are_compared_as_one),
+          T(canonical_texts), T(sameness_is_by_meaning), T(trees_are_the_oracles),
+          T(every_short_text_is_read_alike))
