@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+
 from layouts import HD, Array, Layout, Side
 from native import View, routine, sizes, view_of, view_of_rows
 
@@ -116,8 +117,8 @@ def seconds_of(call: Call, repeats: int = 1) -> float:
 
 
 def best_seconds(calls: dict[str, Call], first: dict[str, float], rounds: int) -> dict[str, float]:
-    """Gives each a turn in every round, until it has used up its time. A turn is several timings, so
-    that nobody is judged on the caches that another left."""
+    """Gives each a turn in every round, until it has used up its time. A turn is several timings,
+    so that nobody is judged on the caches that another left."""
     best, spent = dict(first), dict(first)
     for _ in range(rounds):
         for who, call in calls.items():

@@ -1,12 +1,13 @@
-"""Times the library's copies beside its peers'. bench/copy/run builds and installs what it needs."""
+"""Times the library's copies beside its peers'."""
 
 import argparse
 import ctypes as c
 import sys
 from collections.abc import Iterable, Iterator
 
-import contests
 import cv2
+
+import contests
 import report
 from layouts import COMMON, OTHERS, PAIRS, SCALED, Layout
 

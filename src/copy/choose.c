@@ -132,9 +132,9 @@ static bool try_shuffle(bci_job *job, const bci_isa *isa) {
     bci_kernel_id id = (bci_kernel_id)bci_min(BCI_SHUFFLE_1 + shuffle->loads - 1, BCI_SHUFFLE_MANY);
     if (shuffle->has_gaps)
         id = shuffle->loads == 1 ? BCI_SCATTER_1 : BCI_SCATTER_MANY;
-    /* A line must have room for a store from each lane, and not be mostly leftovers. */
+    /* The cells that are left over go byte by byte, which must not cost what the rest saves. */
     const ptrdiff_t extent = job->plan.axes[shuffle->cell_axes].extent;
-    if (extent < 2 * shuffle->reach - shuffle->advance)
+    if (extent < shuffle->reach + 2 * job->plan.unit * (shuffle->reach - shuffle->advance))
         return false;
     isa = find(isa, id, extent < shuffle->reach + shuffle->advance ? BCI_LANE : PTRDIFF_MAX);
     if (!isa)
@@ -242,7 +242,8 @@ static void choose_with_care(bci_job *job, const bci_tuning *tuning, ptrdiff_t l
     const course kind = choose_kernel(job, tuning->isa);
     if (kind == ACROSS && try_stream(job, tuning, len))
         return;
-    const ptrdiff_t tile = kind == ACROSS ? tuning->tile : tuning->tile / 4;
+    /* Several passes along a line should find it in the first-level cache. */
+    const ptrdiff_t tile = kind == ALONG ? tuning->tile / 4 : tuning->tile;
     job->tiled = len > tile && !sides_agree(&job->plan);
     if (job->tiled)
         bci_job_tile(job, tile);

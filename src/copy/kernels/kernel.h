@@ -23,22 +23,24 @@
 #endif
 #endif
 
-#if defined(__GNUC__)
-#define BCI_INLINE static inline __attribute__((always_inline))
-#else
-#define BCI_INLINE static inline
+#if defined(__SANITIZE_ADDRESS__) || BCI_HAS_FEATURE(address_sanitizer)
+#define BCI_ASAN
 #endif
 
-/* Unrolling keeps arrays of vectors in registers. Under ASan it would only slow the compiler. */
-#if !defined(__GNUC__) || defined(__SANITIZE_ADDRESS__) || BCI_HAS_FEATURE(address_sanitizer)
+/* Inlining and unrolling turn a kernel's arguments into constants and its arrays into registers.
+ * Under ASan they would mostly make users wait for the compiler. */
+#if !defined(__GNUC__) || defined(BCI_ASAN)
+#define BCI_INLINE static inline
 #define BCI_UNROLL
 #define BCI_UNROLL_BY_4
-#elif defined(__clang__)
-#define BCI_UNROLL _Pragma("unroll")
-#define BCI_UNROLL_BY_4 _Pragma("unroll 4")
+#else
+#define BCI_INLINE static inline __attribute__((always_inline))
+#define BCI_UNROLL_BY_4 _Pragma("GCC unroll 4")
+#if defined(__clang__)
+#define BCI_UNROLL _Pragma("clang loop unroll(full)")
 #else
 #define BCI_UNROLL _Pragma("GCC unroll 16")
-#define BCI_UNROLL_BY_4 _Pragma("GCC unroll 4")
+#endif
 #endif
 
 enum {
