@@ -5,8 +5,8 @@
 #include <string.h>
 
 static const subcommand *const commands[] = {
-    &fuzz_command,     &check_command,   &replay_command,
-    &minimize_command, &explain_command, &format_command,
+    &fuzz_command, &check_command, &replay_command, &minimize_command, &explain_command,
+    &gate_command, &merge_command, &prune_command,  &format_command,
 };
 
 static void write_help(FILE *out) {
@@ -14,7 +14,7 @@ static void write_help(FILE *out) {
           "Tests an implementation of Python's buffer protocol against an oracle.\n\nCommands:\n",
           out);
     for (size_t i = 0; i < BK_COUNT(commands); i++)
-        fprintf(out, "  %-8s %-9s %s\n", commands[i]->name, commands[i]->operands,
+        fprintf(out, "  %-8s %-11s %s\n", commands[i]->name, commands[i]->operands,
                 commands[i]->summary);
     fputs("\nOptions (`bufcheck COMMAND --help` lists those of one command):\n", out);
     write_option_help(out, UINT64_MAX);

@@ -7,5 +7,6 @@
 extern const subcommand fuzz_command, check_command;
 extern const subcommand replay_command, minimize_command, explain_command;
 extern const subcommand format_command;
+extern const subcommand gate_command, merge_command, prune_command;
 
 #endif

@@ -24,6 +24,11 @@ def setup(*groups):
     succeed(ROOT / "ci" / "setup", *groups)
 
 
+def edit(path, old, new):
+    assert old in Path(path).read_text()
+    Path(path).write_text(Path(path).read_text().replace(old, new))
+
+
 def git(*arguments, **options):
     return succeed("git", *arguments, env=PLAIN_GIT, **options)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 from kit import BUFCHECK, BUILD, ROOT, run, succeed
-from project import UNRANDOMIZED, help_section, target_names
+from project import UNRANDOMIZED, edit, help_section, target_names
 
 PROGRAM = """
 #include <bufcheck/buffer.h>
@@ -48,11 +48,6 @@ def example(old="", new="", file="gather.c"):
     project = Path(shutil.copytree(ROOT / "examples" / "project", "my project"))
     edit(project / file, old, new)
     return project
-
-
-def edit(path, old, new):
-    assert old in path.read_text()
-    path.write_text(path.read_text().replace(old, new))
 
 
 def ctest():
