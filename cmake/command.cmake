@@ -44,6 +44,9 @@ endif()
 
 add_executable(make_seeds corpus/tools/make_seeds.c)
 target_link_libraries(make_seeds PRIVATE bufcheck_cli)
+file(GLOB vector_sources CONFIGURE_DEPENDS corpus/tools/vectors/*.c)
+add_executable(make_vectors ${vector_sources})
+target_link_libraries(make_vectors PRIVATE bufcheck_cli)
 
 # Installs a file or folder, and links it into the build tree.
 function(bufcheck_data source destination)
