@@ -8,7 +8,7 @@ add_library(bufcheck_kit STATIC ${kit_sources} $<TARGET_OBJECTS:bufcheck_oracle>
 foreach(folder include oracles fuzzers)
   target_include_directories(bufcheck_kit PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/${folder}>")
 endforeach()
-target_compile_definitions(bufcheck_kit PUBLIC $<BUILD_INTERFACE:_GNU_SOURCE>)
+target_compile_definitions(bufcheck_kit PUBLIC "$<BUILD_INTERFACE:_GNU_SOURCE;_FILE_OFFSET_BITS=64>")
 target_compile_options(bufcheck_kit PRIVATE -fno-omit-frame-pointer)
 # The command links this archive with whichever compiler the engine needs.
 set_target_properties(bufcheck_kit bufcheck_oracle PROPERTIES INTERPROCEDURAL_OPTIMIZATION OFF)

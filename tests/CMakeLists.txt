@@ -42,6 +42,10 @@ if(Python_FOUND AND NOT CMAKE_CROSSCOMPILING)
   add_subdirectory(../python "${PROJECT_BINARY_DIR}/python")
 endif()
 
+add_executable(decode golden/decode.c)
+target_link_libraries(decode PRIVATE bufcheck_cli)
+set_target_properties(decode PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")
+
 # The command links the kit into programs of its own, which a sanitized kit does not suit.
 if(BUFCHECK_SANITIZE)
   return()
