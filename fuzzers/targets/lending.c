@@ -46,7 +46,7 @@ static void draw(bk_source *source, bk_case *c) {
     oracle_lending model;
     c->parameters[BK_SIZE] = draw_size(source);
     oracle_start_lending(&model, c->parameters[BK_SIZE]);
-    for (int64_t tries = bk_below(source, 2 * BK_MAX_STEPS);
+    for (int64_t tries = bk_below(source, (int64_t)2 * BK_MAX_STEPS);
          tries > 0 && c->step_count < BK_MAX_STEPS; tries--) {
         const bk_step step = draw_step(source, &model);
         if (bk_step_problem(&model, &step))
