@@ -24,10 +24,9 @@ typedef struct pending {
 /* The whole format, a record before its }, or a pointer before its target. */
 typedef struct frame {
     pending owner;
-    char first_mark;
     uint64_t size, alignment, values;
     uint64_t used_bits; /* of the last byte, if a bit field came last */
-    char bit_order;
+    char bit_order, first_mark;
 } frame;
 
 typedef struct reader {

@@ -161,32 +161,33 @@ static bool draw_aligned(bk_source *source, char *format, int64_t size) {
     return true;
 }
 
-void bk_draw_format_of_size(bk_source *parent, char *format, int64_t size) {
+void bk_draw_format_of_size(bk_source *source, char *format, int64_t size) {
     uint8_t bytes[48];
-    bk_source source = bk_expand(parent, bytes, sizeof bytes);
+    bk_source choices = bk_expand(source, bytes, sizeof bytes);
     format[0] = '\0';
-    const bool additions = bk_one_in(&source, 3) && bk_takes_additions(&source);
-    if (additions && bk_one_in(&source, 2) && draw_aligned(&source, format, size))
+    const bool additions = bk_one_in(&choices, 3) && bk_takes_additions(&choices);
+    if (additions && bk_one_in(&choices, 2) && draw_aligned(&choices, format, size))
         return;
     bk_atoms atoms;
     atoms.count = 0;
-    char mark = BK_PICK_CHAR(&source, "====<>!");
+    char mark = BK_PICK_CHAR(&choices, "====<>!");
     const bool is_number = size == 1 || size == 2 || size == 4 || size == 8;
-    if (is_number && !bk_one_in(&source, 4)) {
-        bk_add_atom(&atoms, mark, draw_code_of_size(&source, size, additions), 0);
+    if (is_number && !bk_one_in(&choices, 4)) {
+        bk_add_atom(&atoms, mark, draw_code_of_size(&choices, size, additions), 0);
         size = 0;
     }
-    for (int64_t fields = bk_below(&source, 4); fields > 0; fields--) {
-        const int64_t field = 1 << bk_below(&source, 4);
-        if (additions && bk_one_in(&source, 3))
-            mark = BK_PICK_CHAR(&source, "^=<>!");
-        const char code = draw_code_of_size(&source, field, additions);
-        for (int64_t repeats = bk_between(&source, 1, 4); repeats > 0 && field <= size; repeats--) {
+    for (int64_t fields = bk_below(&choices, 4); fields > 0; fields--) {
+        const int64_t field = 1 << bk_below(&choices, 4);
+        if (additions && bk_one_in(&choices, 3))
+            mark = BK_PICK_CHAR(&choices, "^=<>!");
+        const char code = draw_code_of_size(&choices, field, additions);
+        for (int64_t repeats = bk_between(&choices, 1, 4); repeats > 0 && field <= size;
+             repeats--) {
             bk_add_atom(&atoms, mark, code, 0);
             size -= field;
         }
     }
     if (size > 0 || atoms.count == 0)
-        bk_add_atom(&atoms, mark, BK_PICK_CHAR(&source, "ssx"), size);
-    bk_spell(&source, format, &atoms, additions ? BK_SPELL_GROUPED : BK_SPELL_STRUCT);
+        bk_add_atom(&atoms, mark, BK_PICK_CHAR(&choices, "ssx"), size);
+    bk_spell(&choices, format, &atoms, additions ? BK_SPELL_GROUPED : BK_SPELL_STRUCT);
 }

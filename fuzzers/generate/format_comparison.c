@@ -155,8 +155,8 @@ static void draw_near_miss(bk_source *source, const operand sides[static SIDES],
 }
 
 static void draw_contents(bk_source *source, const operand sides[static SIDES]) {
-    const int64_t items =
-        bk_min(bk_step_count(sides[0].view), BK_MAX_DATA / bk_max(sides[0].size, sides[1].size));
+    const int64_t items = bk_min(bk_step_count(sides[0].view),
+                                 BK_MAX_DATA / bk_max(bk_max(sides[0].size, sides[1].size), 1));
     for (int side = 0; side < SIDES; side++) {
         sides[side].view->data_size = items * sides[side].size;
         memset(sides[side].view->data, side ? 0xee : 0x11, (size_t)sides[side].view->data_size);

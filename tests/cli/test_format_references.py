@@ -54,7 +54,7 @@ def test_struct_unpacks_a_canonical_text_alike():
 
 
 def test_what_ctypes_exports_is_read_in_its_dialect():
-    for name in "longdouble void_p char_p wchar_p wchar long bool size_t".split():
+    for name in ["longdouble", "void_p", "char_p", "wchar_p", "wchar", "long", "bool", "size_t"]:
         view = memoryview((getattr(ctypes, f"c_{name}") * 2)())
         assert summary("format", "--ctypes", view.format, status=0)["size"] == view.itemsize, name
 
@@ -62,9 +62,9 @@ def test_what_ctypes_exports_is_read_in_its_dialect():
 C_TYPES = {
     "b": "signed char", "B": "unsigned char", "c": "char", "?": "_Bool", "h": "short", "i": "int",
     "l": "long", "q": "long long", "n": "ptrdiff_t", "N": "size_t", "f": "float", "d": "double",
-    "g": "long double", "Zf": "float _Complex", "D": "double _Complex", "Zg": "long double _Complex",
+    "g": "long double", "Zf": "float _Complex", "D": "double _Complex",
     "u": "char16_t", "w": "char32_t", "P": "void *", "O": "void *", "&d": "double *",
-    "X{}": "function",
+    "X{}": "function", "Zg": "long double _Complex",
 }  # fmt: skip
 
 

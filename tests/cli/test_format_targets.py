@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 import pytest
-from kit import LIBRARY, ROOT, build_test, bufcheck, exit_status, summary, trouble, write_case
+from kit import LIBRARY, ROOT, bufcheck, build_test, exit_status, summary, trouble, write_case
 
 FAULTY = ROOT / "tests" / "adapters" / "format_faults.c"
 ADAPTER = ["--adapter", FAULTY]
