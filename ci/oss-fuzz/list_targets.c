@@ -14,7 +14,7 @@ int main(void) {
         const bk_target *target = bk_targets[i];
         if (!bk_target_excuse(target, &abilities))
             printf("%s %s %d\n", target->name, target->reads_formats ? "formats" : "views",
-                   BK_RANDOM_INPUT);
+                   BK_MAX_INPUT);
     }
     return 0;
 }

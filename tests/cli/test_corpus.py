@@ -1,13 +1,24 @@
 """Merging and pruning."""
 
+import json
 import random
 import shutil
 from pathlib import Path
 
-from kit import BUFCHECK, EITHER_ORDER, ROOT, bufcheck, succeed, summary, trouble, write_case
+from golden import DECODE, lines_of
+from kit import BUFCHECK, EITHER_ORDER, ROOT, succeed, summary, trouble, write_case
 
 SOUND = ["--adapter", EITHER_ORDER, "--cflags=-DFIXED"]
 FOLDER = Path("corpus", "to_contiguous")
+
+# The library that it links has no coverage counters.
+BLIND = """
+#include <bufcheck/adapter.h>
+const bc_adapter *bufcheck_adapter(void) {
+    static const bc_adapter adapter = {BC_ADAPTER_ABI, "blind", .to_contiguous = bc_to_contiguous};
+    return &adapter;
+}
+"""
 
 
 def fill(folder, count=200):
@@ -32,10 +43,15 @@ def test_pruning_removes_only_what_merging_would_not_bring_back():
     assert again["before"] == again["after"]
 
 
-def test_a_pruned_corpus_still_finds_a_fault_that_the_code_did_not_have():
+def test_pruning_keeps_layouts_that_the_code_does_not_tell_apart():
+    Path("blind.c").write_text(BLIND)
     fill(FOLDER)
-    succeed(BUFCHECK, "prune", *SOUND, "corpus")
-    assert bufcheck("replay", "--adapter", EITHER_ORDER, "corpus").returncode == 1
+    succeed(BUFCHECK, "prune", "--adapter", "blind.c", "corpus")
+    views = [json.loads(case)["src"] for _, case in lines_of(succeed(DECODE, FOLDER))]
+    assert len(views) < 100
+    assert any(min(view.get("strides") or [0]) < 0 for view in views)
+    assert any(view.get("suboffsets") for view in views)
+    assert any(0 in (view["shape"] or []) for view in views)
 
 
 def test_pruning_keeps_what_fails_and_whatever_is_not_its_to_judge():
