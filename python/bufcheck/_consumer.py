@@ -1,27 +1,24 @@
 """check_consumer: generated buffers go in, and each failure is shrunk to its smallest layout."""
 
-import time
 from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from functools import partial
 from operator import index
 from typing import Any, NamedTuple
 
 from . import _native
 from ._buffer import Buffer
-from ._format import cached_format
 from ._layout import Layout, pack
 from ._report import Ledger, Report, count, type_name
 from ._rules import CONSUMER_RULES
 from ._sandbox import Died, Sandbox
 from ._scope import COMMON_FORMATS, FEATURES, LAYOUTS, Scope
+from ._shrink import shrink
 from ._snippet import TestWriter
 from ._trial import Outcome, Trial
 from ._waivers import Waivers
 
 _FATAL = "crash", "exit", "hang"
-_SHRINK_SECONDS = 10.0
 _SHRINKS_PER_RULE = 6
 _MOST_DEATHS = 50
 
@@ -100,44 +97,18 @@ class _Check:
         timeout = self.sandbox.patience
         self.sandbox.restart()
         self.sandbox.patience = min(timeout, 0.2 + 5 * self.sandbox.slowest)
-        still_fails = partial(self.still_fails, failure, time.monotonic() + _SHRINK_SECONDS)
-        packed, trigger, cause = _native.shrink(pack(failure.layout), still_fails)
+        shrunk = shrink(failure.layout, self.scope, lambda c: self.attempt(c).rule == failure.rule)
         self.sandbox.patience = timeout
-        smallest = self.candidate(packed) or failure.layout
-        if failure.rule == "hang" and smallest == failure.layout:
+        if failure.rule == "hang" and shrunk.layout == failure.layout:
             return failure
-        for layout in dict.fromkeys([smallest, failure.layout]):
+        for layout in dict.fromkeys([shrunk.layout, failure.layout]):
             self.sandbox.restart()
             outcome = self.attempt(layout)
-            if outcome.rule == failure.rule and layout == smallest:
-                causes = tuple(text for text in cause if text != "a format")
-                return _Failure(failure.rule, layout, outcome.message, trigger, causes)
             if outcome.rule == failure.rule:
-                return failure
+                smaller = _Failure(failure.rule, layout, outcome.message, *shrunk[1:])
+                return smaller if layout == shrunk.layout else failure
         doubt = "it passed in a process of its own, so it depends on earlier calls or on chance"
         return failure._replace(message=f"{failure.message}\n{doubt}")
-
-    def candidate(self, packed: "_native.Packed") -> Layout | None:
-        """The shrinker changes formats freely. Where the options forbid its choice, one of theirs
-        with that size stands in."""
-        try:
-            layout = Layout._unpack(packed)
-            for format in layout.format, *(self.scope.formats or ()):
-                if cached_format(format).fits(layout.itemsize) and self.scope.admits(
-                    other := replace(layout, format=format)
-                ):
-                    return other
-        except ValueError:
-            pass
-        return None
-
-    def still_fails(
-        self, failure: _Failure, deadline: float, packed: "_native.Packed"
-    ) -> bool | None:
-        if time.monotonic() > deadline:
-            return None
-        layout = self.candidate(packed)
-        return layout is not None and self.attempt(layout).rule == failure.rule
 
     def distinct_failures(self) -> list[_Failure]:
         smallest: dict[tuple[str, tuple[str, ...]], _Failure] = {}

@@ -1,10 +1,13 @@
-"""The C API's side of the protocol, for writing faulty exporters and consumers in a few lines."""
+"""The C API's side of the protocol through ctypes, with no use of bufcheck."""
 
 import ctypes
+import math
 from contextlib import contextmanager
 from ctypes import POINTER, c_char_p, c_int, c_ssize_t, c_void_p, py_object
 
-from bufcheck import Flags
+
+SIMPLE, WRITABLE, FORMAT, ND, STRIDES, INDIRECT = 0, 0x1, 0x4, 0x8, 0x18, 0x118
+C_CONTIGUOUS, F_CONTIGUOUS, ANY_CONTIGUOUS = 0x38, 0x58, 0x98
 
 
 class View(ctypes.Structure):
@@ -33,10 +36,40 @@ def numbers(*values):
 
 
 @contextmanager
-def held(exporter, flags=Flags.RECORDS_RO):
+def held(exporter, flags=STRIDES | FORMAT):
     view = View()
     get_buffer(exporter, view, flags)
     try:
         yield view
     finally:
         release(view)
+
+
+def error_of(call, *arguments):
+    try:
+        call(*arguments)
+    except Exception as error:
+        return error
+    return None
+
+
+def ask(exporter, flags):
+    """The answer to one request, which is never released. `error` is None for a grant."""
+    view = View(obj=1)
+    view.error = error_of(get_buffer, exporter, view, flags)
+    return view
+
+
+def made(shape=None, strides=None, suboffsets=None, itemsize=1, **fields):
+    """A pointer to a view of zeros."""
+    memory = ctypes.create_string_buffer(4096)
+    usual = {"len": math.prod(shape or ()) * itemsize, "ndim": len(shape or ())}
+    view = View(ctypes.addressof(memory), itemsize=itemsize, **usual | fields)
+    view.memory = memory
+    view.shape, view.strides, view.suboffsets = (
+        values and numbers(*values) for values in (shape, strides, suboffsets)
+    )
+    return ctypes.pointer(view)
+
+
+as_memoryview = function("PyMemoryView_FromBuffer", py_object, POINTER(View))

@@ -188,6 +188,13 @@ def test_a_consumer_of_one_type_is_still_given_every_layout():
     assert (finding.case.format, finding.case.shape) == ("d", (1, 1))
 
 
+def test_a_format_shrinks_to_the_field_that_matters():
+    def consumer(buffer):
+        return b"?" if "e" in buffer.format[2:] and "T" not in buffer.format else bytes(buffer)
+
+    assert len(check(consumer, cases=2000).findings[0].case.format) == 3
+
+
 def seen_by(**options):
     seen = []
     check(lambda buffer: seen.append(buffer.layout) or bytes(buffer), isolate=False, **options)

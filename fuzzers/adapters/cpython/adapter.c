@@ -112,6 +112,7 @@ const bc_adapter *bufcheck_adapter(void) {
         .get_buffer = get_buffer,
         .release_buffer = release,
         .free_object = free_object,
+        .equal = equal,
     };
     return &adapter;
 }

@@ -98,7 +98,17 @@ static int assign_slice(const bc_view *dst, int dim, ptrdiff_t start, ptrdiff_t 
     Py_XDECREF(to);
     Py_DECREF(key);
     Py_DECREF(from);
-    return status_of(status);
+    /* It says so of any format but a native letter. */
+    const int is_unsupported = status < 0 && PyErr_ExceptionMatches(PyExc_NotImplementedError);
+    return status_of(is_unsupported ? BC_UNSUPPORTED : status);
+}
+
+static int equal(const bc_view *a, const bc_view *b) {
+    PyObject *left = memoryview_of(a), *right = new_lender(b);
+    const int result = left ? PyObject_RichCompareBool(left, right, Py_EQ) : -1;
+    Py_XDECREF(left);
+    Py_DECREF(right);
+    return status_of(result);
 }
 
 static void *new_bytes(const void *contents, ptrdiff_t len) {
