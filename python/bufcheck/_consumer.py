@@ -43,7 +43,7 @@ class _Check:
     def __init__(self, sandbox: Sandbox[Trial], scope: Scope, ledger: Ledger) -> None:
         self.sandbox, self.scope, self.ledger = sandbox, scope, ledger
         self.failures: list[_Failure] = []
-        self.cases = self.refused = 0
+        self.cases = self.refused = self.set_aside = 0
         self.offered: set[str] = set()
         self.taken: set[str] = set()
 
@@ -67,6 +67,7 @@ class _Check:
         unexplained: Counter[str] = Counter()
         for layout in layouts:
             if self.is_known(layout, _FATAL):
+                self.set_aside += 1
                 continue
             outcome = self.attempt(layout)
             self.tally(layout, outcome)
@@ -172,6 +173,8 @@ def check_consumer(
         check = _Check(sandbox, scope, ledger)
         check.run([case] if case else scope.generate(seed, cases), shrinks=not case)
     ledger.notes += sandbox.notes
+    if check.set_aside:
+        ledger.notes.append(f"{count(check.set_aside, 'buffer')} set aside as like a fatal one")
 
     writer = TestWriter("consumer", fn, {"expected": expected, "writes": writes or None})
     for rule, layout, message, _, cause in check.distinct_failures():

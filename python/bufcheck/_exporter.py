@@ -68,12 +68,21 @@ class _Check:
             self.note(flags, [("leak", f"each request and release loses {lost}")])
 
     def run(self, readonly: bool | None) -> None:
-        for flags in REQUESTS:
+        """FORMAT without ND may be refused, and goes last in case that upsets the exporter."""
+        doubtful = Flags.FORMAT, Flags.FORMAT | Flags.WRITABLE
+        self.ask_each(flags for flags in REQUESTS if flags not in doubtful)
+        self.judge_together(readonly)
+        self.ask_each(doubtful)
+
+    def ask_each(self, requests: Iterable[Flags]) -> None:
+        for flags in requests:
             with self.surviving(flags):
                 self.ask(flags)
+
+    def judge_together(self, readonly: bool | None) -> None:
         grants = [answer for answer in self.answers.values() if answer.granted]
         if not grants:
-            if len(self.answers) == len(REQUESTS):
+            if Flags.FULL_RO in self.answers and not self.faults.keys() & {"crash", "exit"}:
                 error = self.answers[Flags.FULL_RO].error
                 self.note(Flags.FULL_RO, [("all-refused", f"every request is refused: {error}")])
             return

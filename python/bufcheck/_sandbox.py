@@ -116,8 +116,9 @@ class Sandbox(Generic[Subject]):
         try:
             result: Result = self._call_in_child((method, arguments, keywords))
         except Died as death:
-            waited = _SECONDS.unpack(self._asleep)[0] > self.patience / 2
-            if death.rule != "hang" or self._has_hung or not waited:
+            waited = _SECONDS.unpack(self._asleep)[0] > self._timeout / 2
+            is_in_doubt = waited and self.patience == self._timeout and not self._has_hung
+            if death.rule != "hang" or not is_in_doubt:
                 raise
             result = self._call_on_a_thread(here)
             self._needs_threads = True
@@ -156,6 +157,7 @@ class Sandbox(Generic[Subject]):
     def _call_in_child(self, request: object) -> Any:
         if not self._pid:
             self._start()
+        _SECONDS.pack_into(self._asleep, 0, 0.0)
         start = time.monotonic()
         try:
             self._pipe.send(request)
@@ -189,7 +191,6 @@ class Sandbox(Generic[Subject]):
     def _start(self) -> None:
         self._pipe, childs_end = Pipe()
         self._had_threads = _has_other_threads()
-        _SECONDS.pack_into(self._asleep, 0, 0.0)
         _flush_output()
         self._pid = _native.fork()
         if self._pid == 0:

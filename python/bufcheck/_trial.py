@@ -5,7 +5,6 @@ import reprlib
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from . import _native
 from ._answers import describe_difference
 from ._buffer import Buffer
 from ._format import cached_format
@@ -25,10 +24,17 @@ class Outcome(NamedTuple):
     message: str = ""
 
 
+def _bytes_of(value: Any) -> bytes | None:
+    try:
+        return memoryview(value).tobytes()
+    except (TypeError, ValueError, BufferError):
+        return None
+
+
 def _is_same(expected: Any, actual: Any) -> bool:
     """Equality that looks into arrays and containers, and takes one NaN for another."""
-    if isinstance(expected, bytes | bytearray) and _native.is_exporter(actual):
-        return expected == memoryview(actual).tobytes()
+    if isinstance(expected, bytes | bytearray) or isinstance(actual, bytes | bytearray):
+        return _bytes_of(expected) == _bytes_of(actual)
     expected, actual = (x.tolist() if hasattr(x, "tolist") else x for x in (expected, actual))
     if isinstance(expected, list | tuple) and isinstance(actual, list | tuple):
         return len(expected) == len(actual) and all(map(_is_same, expected, actual))
@@ -107,11 +113,10 @@ class Trial:
             return f"it returns a wrong result\n{both}"
         if self._writes:
             return None
-        if not _native.is_exporter(result):
+        if (actual := _bytes_of(result)) is None:
             return (
                 f"it returns {_shown(result)}, not the items' bytes; `expected` sets another result"
             )
-        actual = memoryview(result).tobytes()
         if _holds_same_items(layout, before, actual):
             return None
         return f"it returns the wrong bytes, {describe_difference(before, actual)}"

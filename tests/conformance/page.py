@@ -16,9 +16,10 @@ TITLES = {"numpy": "NumPy", "cython": "Cython"}
 INTRODUCTION = """\
 # Conformance of real implementations
 
-What bufcheck reports of CPython and of widely used packages, on {machine}. Every input was valid.
-A finding is a difference from the protocol as [the rules](python.md#rules-for-exporters) state it.
-Many do no harm to the consumers that are in use. Warnings are in *italics*.
+What bufcheck reports of CPython and of widely used packages, on {machine}. Every input
+was valid. A finding is a difference from the protocol as
+[the rules](python.md#rules-for-exporters) state it. Many do no harm to the consumers in use.
+Warnings are in *italics*.
 
 `ci/conformance` writes this page. `--python PATH` adds an interpreter to the two CPython sections,
 and `--latest` first moves the versions in `tests/conformance/current.txt` to the newest releases.

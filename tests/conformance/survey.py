@@ -5,9 +5,8 @@ import platform
 import sys
 from importlib.metadata import version
 
-from subjects import PEERS
-
 import bufcheck
+from subjects import PEERS
 
 
 def main(name: str) -> None:

@@ -5,7 +5,6 @@ import math
 from contextlib import contextmanager
 from ctypes import POINTER, c_char_p, c_int, c_ssize_t, c_void_p, py_object
 
-
 SIMPLE, WRITABLE, FORMAT, ND, STRIDES, INDIRECT = 0, 0x1, 0x4, 0x8, 0x18, 0x118
 C_CONTIGUOUS, F_CONTIGUOUS, ANY_CONTIGUOUS = 0x38, 0x58, 0x98
 

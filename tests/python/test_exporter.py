@@ -183,7 +183,16 @@ def with_moving_contents():
     return editing(edit)
 
 
+class OneAtATime(Scripted):
+    def script(self, address, flags):
+        if self.inner.exports:
+            View.from_address(address).obj = None
+            return -1, BufferError("in use")
+        return super().script(address, flags)
+
+
 RIGHT = {
+    "one view at a time": OneAtATime,
     "bytearray": lambda: bytearray(b"abc"),
     "empty bytearray": bytearray,
     "array": lambda: array.array("d", [1, 2]),
@@ -210,6 +219,13 @@ RIGHT = {
 @pytest.mark.parametrize("make", RIGHT.values(), ids=RIGHT)
 def test_right_exporters_draw_no_finding(make):
     assert check_exporter(make()).findings == []
+
+
+def test_format_without_nd_is_asked_last():
+    buffer = Buffer(2)
+    check_exporter(buffer, isolate=False)
+    is_doubtful = [r.flags & (Flags.FORMAT | Flags.ND) == Flags.FORMAT for r in buffer.requests]
+    assert is_doubtful == sorted(is_doubtful) and any(is_doubtful)
 
 
 def test_the_exporter_is_left_as_it_was():

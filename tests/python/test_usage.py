@@ -1,11 +1,13 @@
 """Pasted tests and the command line, as a user meets them."""
 
 import json
+import re
 import sys
 from pathlib import Path
 
 import pytest
-from kit import run, succeed
+from bufcheck._rules import CONSUMER_RULES, EXPORTER_RULES
+from kit import ROOT, run, succeed
 
 SCRIPT = """
 import ctypes
@@ -95,3 +97,16 @@ def test_the_command_explains_what_it_cannot_do(arguments, message):
     result = command(*arguments)
     assert result.returncode == 2
     assert message in result.stderr and "Traceback" not in result.stderr
+
+
+MANUAL = (ROOT / "docs" / "python.md").read_text()
+
+
+@pytest.mark.parametrize("example", re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL), ids=len)
+def test_the_manual_s_examples_pass(example):
+    result = outcome_of(example)
+    assert result.returncode == 0, result.stderr
+
+
+def test_the_manual_names_every_rule():
+    assert [rule for rule in EXPORTER_RULES | CONSUMER_RULES if f"`{rule}`" not in MANUAL] == []
