@@ -23,7 +23,8 @@ _BY_RULE = {
     "refusal-obj": "ask(x, {flags}).error and ask(x, {flags}).obj",
     "format-refused": "error_of(memoryview, x) and not ask(x, STRIDES).error",
     "CPython format-size": (
-        'struct.calcsize("<" + re.sub(r":\\w+:|[T{{<}}]", "", memoryview(x).format)) != ctypes.sizeof(x)'
+        'struct.calcsize("<" + re.sub(r":\\w+:|[T{{<}}]", "", memoryview(x).format))'
+        " != ctypes.sizeof(x)"
     ),
     "numpy format-size": '"does not match" in str(error_of(np.asarray, memoryview(x)))',
     "numpy format-offsets": 'np.asarray(memoryview(x)).dtype.fields["b"][1] != 16',

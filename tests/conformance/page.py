@@ -57,8 +57,8 @@ def listing(setup: str, proofs: dict[str, Proof]) -> Iterator[str]:
 def routines(summaries: list[Json]) -> Iterator[str]:
     yield "## CPython's routines\n"
     yield (
-        f"`bufcheck check --adapter cpython --cases {ROUTINE_CASES}` finds these differences and no "
-        "others.\nThey are on file as [waivers](waivers.md#cpython).\n"
+        f"`bufcheck check --adapter cpython --cases {ROUTINE_CASES}` finds these differences and "
+        "no others.\nThey are on file as [waivers](waivers.md#cpython).\n"
     )
     reasons = sorted({f["reason"]: f["proof"] for s in summaries for f in s["waived"]}.items())
 

@@ -18,7 +18,7 @@ def test_cpython_agrees_with_the_oracle_but_for_its_waivers():
 def test_a_finding_s_commands_repeat_it():
     options = "--target", "get_pointer", "--stop-at-first"
     (finding,) = kit.summary("check", *ADAPTER, *options, status=1)["findings"]
-    assert finding["case"]["src"]["strides"] is None
+    assert finding["case"]["src"].get("strides") is None
     lines = (Path(finding["path"]) / "report.txt").read_text().splitlines()
     assert kit.run(*shlex.split(lines[lines.index("Replay it") + 1])).returncode == 1
     kit.succeed(*shlex.split(lines[-1].removesuffix("&& ./a.out")))
