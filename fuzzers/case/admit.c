@@ -87,7 +87,9 @@ const char *bk_case_excuse(const bk_case *c, const bk_abilities *abilities) {
     if (!(abilities->promises & BC_PROMISES_OVERLAP) && c->overlaps)
         return "the adapter does not promise to handle overlap";
     const bk_operation *operation = bk_operations[c->op];
-    const char *own_excuse = operation->excuse ? operation->excuse(c, abilities) : NULL;
+    /* The hook may build the items, which only a case with no problem keeps within bounds. */
+    const char *own_excuse =
+        operation->excuse && !bk_case_problem(c) ? operation->excuse(c, abilities) : NULL;
     if (own_excuse || !abilities->lacks)
         return own_excuse;
     const bk_traits traits = bk_traits_of(c);

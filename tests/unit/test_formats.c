@@ -202,6 +202,22 @@ TEST(nested_arrays_are_compared_as_one) {
     bc_format_free(b);
 }
 
+TEST(a_case_beyond_the_limits_is_never_built) {
+    static const char *const formats[] = {"1099511627776s", "1099511627776b", "T{", ""};
+    const bk_abilities modest = {.routines = UINT64_MAX};
+    for (bk_op op = BK_READ_VALUE; op <= BK_EQUAL; op++) {
+        for (size_t i = 0; i < BK_COUNT(formats); i++) {
+            bk_case c;
+            bk_case_init(&c, op);
+            c.src.has_format = true;
+            snprintf(c.src.format, sizeof c.src.format, "%s", formats[i]);
+            c.dst = c.src;
+            assert_non_null(bk_case_problem(&c));
+            assert_null(bk_case_excuse(&c, &modest));
+        }
+    }
+}
+
 TEST(canonical_texts) {
     static const char *const pairs[][2] = {{"", ""},
                                            {"B", "B"},
@@ -326,5 +342,5 @@ RUN_TESTS(T(sizes_and_who_is_held_to_them), T(errors_have_a_cause_and_a_place),
           T(misuse_is_refused), T(sizes_that_overflow_are_refused),
           T(nesting_and_extents_have_limits), T(a_failed_allocation_leaves_nothing),
           T(work_follows_the_text_and_not_its_counts), T(nested_arrays_are_compared_as_one),
-          T(canonical_texts), T(sameness_is_by_meaning), T(trees_are_the_oracles),
-          T(every_short_text_is_read_alike))
+          T(a_case_beyond_the_limits_is_never_built), T(canonical_texts), T(sameness_is_by_meaning),
+          T(trees_are_the_oracles), T(every_short_text_is_read_alike))
