@@ -13,7 +13,7 @@ set_target_properties(_native PROPERTIES PREFIX "" SUFFIX .abi3.so C_VISIBILITY_
 
 if(PROJECT_IS_TOP_LEVEL)
   file(GLOB_RECURSE core_sources ../src/*.c ../oracles/*.c ../fuzzers/*.c)
-  list(FILTER core_sources EXCLUDE REGEX "/\\.\\./fuzzers/(adapters|worker)/")
+  list(FILTER core_sources EXCLUDE REGEX "/fuzzers/(adapters|worker)/")
   add_library(core STATIC ${core_sources})
   target_include_directories(core PUBLIC ../include ../oracles ../fuzzers PRIVATE ../src)
   target_compile_definitions(core PUBLIC _GNU_SOURCE)

@@ -45,7 +45,8 @@ static void complete(lender *l) {
         view->format = NULL;
     }
     if (!view->strides && view->ndim > 0) {
-        bc_fill_contiguous_strides(view->ndim, view->shape, l->strides, view->itemsize, 'C');
+        PyBuffer_FillContiguousStrides(view->ndim, view->shape, l->strides, (int)view->itemsize,
+                                       'C');
         view->strides = l->strides;
     }
     int indirect = 0;
