@@ -31,7 +31,9 @@ typedef struct frame {
 
 typedef struct reader {
     const char *text, *rest;
-    bool ctypes, too_large, has_empty_string;
+    uint64_t limit;
+    unsigned options;
+    bool too_large, has_empty_string;
     char mark;
     oracle_standing standing;
     oracle_field *fields;
@@ -59,12 +61,12 @@ static bool refuse(reader *r, oracle_standing standing) {
 }
 
 static uint64_t limited(reader *r, uint64_t number) {
-    r->too_large |= number > PTRDIFF_MAX;
+    r->too_large |= number > r->limit;
     return number;
 }
 
 static uint64_t aligned(uint64_t size, uint64_t alignment) {
-    while (size <= PTRDIFF_MAX && size % alignment != 0)
+    while (size <= INT64_MAX && size % alignment != 0)
         size++;
     return size;
 }
@@ -133,12 +135,12 @@ static bool take_code(reader *r, oracle_field *field) {
     bool is_complex = true;
     if (letter == 'Z' && is_one_of(*r->rest, "efdg"))
         letter = *r->rest++;
-    else if (is_one_of(letter, r->ctypes ? "FDG" : "FD"))
+    else if (is_one_of(letter, r->options & ORACLE_CTYPES ? "FDG" : "FD"))
         letter = (char)(letter == 'F' ? 'f' : letter == 'D' ? 'd' : 'g');
     else
         is_complex = false;
     oracle_standing standing;
-    const bool known = oracle_look_up(letter, r->mark, r->ctypes, field, &standing);
+    const bool known = oracle_look_up(letter, r->mark, r->options, field, &standing);
     needs(r, standing);
     if (is_complex) {
         needs(r, letter == 'e' ? ORACLE_OPEN_RULES : ORACLE_PEP_RULES);
@@ -294,14 +296,15 @@ static bool take_all(reader *r) {
     return r->depth == 0;
 }
 
-oracle_format oracle_read_fields(const char *text, bool ctypes, oracle_field *fields) {
+oracle_format oracle_read_fields(const char *text, unsigned options, oracle_field *fields) {
     frame stack[MOST_DEPTH + 1];
     stack[0] = (frame){.alignment = 1};
-    reader r = {text, text, .ctypes = ctypes, .mark = '@', .fields = fields, .stack = stack};
+    reader r = {text, text, .options = options, .mark = '@', .fields = fields, .stack = stack};
+    r.limit = options & ORACLE_64_BIT ? INT64_MAX : (uint64_t)PTRDIFF_MAX;
     const bool is_complete = take_all(&r);
     /* A bare & may mean a pointer to anything, and a vast part of a small whole may be let pass. */
     open_if(&r, is_in(&r, ORACLE_POINTER));
-    open_if(&r, is_complete && r.too_large && stack[0].size <= PTRDIFF_MAX);
+    open_if(&r, is_complete && r.too_large && stack[0].size <= r.limit);
     if (!is_complete || r.too_large)
         return (oracle_format){.standing = r.standing};
     return (oracle_format){true,

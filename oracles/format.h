@@ -53,11 +53,16 @@ typedef struct oracle_format {
     bool has_empty_string; /* 0s or 0p, which is no value here */
 } oracle_format;
 
+enum {
+    ORACLE_CTYPES = 1 << 0,
+    ORACLE_64_BIT = 1 << 1 /* native sizes and the limit are x86-64's, whatever the machine */
+};
+
 /* `fields` is NULL, or has room for one field to each byte of the text. */
-oracle_format oracle_read_fields(const char *text, bool ctypes, oracle_field *fields);
+oracle_format oracle_read_fields(const char *text, unsigned options, oracle_field *fields);
 
 static inline oracle_format oracle_read_format(const char *text) {
-    return oracle_read_fields(text, false, NULL);
+    return oracle_read_fields(text, 0, NULL);
 }
 
 /* Codes (format_codes.c) */
@@ -66,7 +71,7 @@ char oracle_native_order(void);
 
 /* Sets the kind, size, order and alignment of a letter under a mark, and says whether it is
  * allowed there. Either way *standing says whose rule that is. */
-bool oracle_look_up(char letter, char mark, bool ctypes, oracle_field *field,
+bool oracle_look_up(char letter, char mark, unsigned options, oracle_field *field,
                     oracle_standing *standing);
 
 /* Values (values.c) */

@@ -57,8 +57,17 @@ static const letters *row_of(char letter) {
     return NULL;
 }
 
-bool oracle_look_up(char letter, char mark, bool ctypes, oracle_field *field,
+/* On x86-64 each type is aligned to its size. */
+static letters widened(letters row, char letter) {
+    row.native_size = letter == 'g' ? 16 : strchr("lLnNP&OX", letter) ? 8 : row.standard_size;
+    row.standard_size = strchr("&OX", letter) ? 8 : row.standard_size;
+    row.size_after_a_byte = 2 * row.native_size;
+    return row;
+}
+
+bool oracle_look_up(char letter, char mark, unsigned options, oracle_field *field,
                     oracle_standing *standing) {
+    const bool ctypes = options & ORACLE_CTYPES;
     if (ctypes && (letter == 'z' || letter == 'Z'))
         letter = 'P';
     if (ctypes && letter == 'u' && sizeof(wchar_t) == 4)
@@ -69,6 +78,8 @@ bool oracle_look_up(char letter, char mark, bool ctypes, oracle_field *field,
         *standing = letter && strchr("zZvCEG", letter) ? ORACLE_OPEN_RULES : ORACLE_STRUCT_RULES;
         return false;
     }
+    const letters wide = widened(*row, letter);
+    row = options & ORACLE_64_BIT ? &wide : row;
     const char native = oracle_native_order();
     field->order = (char)(mark == '<' ? '<' : mark == '>' || mark == '!' ? '>' : native);
     field->size = mark == '@' || mark == '^' ? row->native_size : row->standard_size;

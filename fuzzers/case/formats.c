@@ -4,8 +4,12 @@
 #include <string.h>
 
 bk_item bk_item_of(const char *format) {
+    return bk_item_with(format, 0);
+}
+
+bk_item bk_item_with(const char *format, unsigned options) {
     oracle_field *fields = bk_reallocate(NULL, strlen(format), sizeof *fields);
-    bk_item item = {.format = oracle_read_fields(format, false, fields)};
+    bk_item item = {.format = oracle_read_fields(format, options, fields)};
     item.count = (int64_t)item.format.values;
     item.slots = bk_reallocate(NULL, (size_t)item.count, sizeof *item.slots);
     oracle_list_slots(&item.format, fields, item.slots);

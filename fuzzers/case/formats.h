@@ -15,6 +15,7 @@ typedef struct bk_item {
 } bk_item;
 
 bk_item bk_item_of(const char *format);
+bk_item bk_item_with(const char *format, unsigned options); /* those of oracle_read_fields */
 oracle_slot bk_slot_of(const char *format, int64_t number);
 
 /* Whether two valid formats, each within BK_MAX_VALUES, have one size and list the same values. */

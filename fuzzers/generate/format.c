@@ -212,7 +212,7 @@ static void damage(bk_source *source, char *format) {
 }
 
 static bool is_wanted(const bk_source *source, const char *text, unsigned wishes) {
-    const oracle_format format = oracle_read_format(text);
+    const oracle_format format = oracle_read_fields(text, ORACLE_64_BIT, NULL);
     return bk_may_be_given(&format, &source->abilities) &&
            (format.is_valid || (wishes & BK_FORMAT_MALFORMED)) &&
            (format.values <= BK_MAX_VALUES || (wishes & BK_FORMAT_VAST));

@@ -43,16 +43,17 @@ static void draw_data(bk_source *source, bk_view *view, int64_t size) {
     }
 }
 
-/* Chooses one of the values of a format, after making sure that it has one. */
+/* Chooses one of the values of a format, after making sure that it has one. The slot is x86-64's,
+ * so that what is drawn for it is the same on every machine. */
 static oracle_slot draw_target(bk_source *source, bk_case *c, bk_view *view) {
     bk_draw_format(source, view, 0);
-    oracle_format format = oracle_read_format(view->format);
-    if (format.values == 0) {
+    if (oracle_read_fields(view->format, ORACLE_64_BIT, NULL).values == 0)
         snprintf(view->format, sizeof view->format, "B");
-        format.values = 1;
-    }
-    c->number = bk_below(source, (int64_t)format.values);
-    return bk_slot_of(view->format, c->number);
+    const bk_item item = bk_item_with(view->format, ORACLE_64_BIT);
+    c->number = bk_below(source, item.count);
+    const oracle_slot slot = item.slots[c->number];
+    free(item.slots);
+    return slot;
 }
 
 void bk_draw_read(bk_source *source, bk_case *c) {
@@ -109,10 +110,11 @@ void bk_draw_write(bk_source *source, bk_case *c) {
     /* Without the promise a value has to suit its place, and 0 always does. */
     for (int tries = 0; tries < 4; tries++) {
         const oracle_value value = draw_value(source, kind);
-        unsigned char item[2 * sizeof(long double)] = {0};
+        unsigned char item[2 * sizeof(double)] = {0};
         oracle_slot alone = target;
         alone.offset = 0;
-        if ((bk_takes_open_rules(source) || oracle_write_value(&alone, item, &value)) &&
+        if ((bk_takes_open_rules(source) || bk_is_long_double(&alone) ||
+             oracle_write_value(&alone, item, &value)) &&
             oracle_write_value(&carrier, c->src.data, &value))
             return;
     }

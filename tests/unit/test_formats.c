@@ -300,7 +300,7 @@ static bool matches_members(const bc_field *parent, const oracle_field *fields, 
 
 static void compare_trees(const char *source, bool ctypes) {
     static oracle_field fields[BK_MAX_FORMAT];
-    const oracle_format want = oracle_read_fields(source, ctypes, fields);
+    const oracle_format want = oracle_read_fields(source, ctypes ? ORACLE_CTYPES : 0, fields);
     bc_format *format = NULL;
     bc_format_error error = {0};
     const int status = bc_format_parse(&format, source, ctypes ? BC_FORMAT_CTYPES : 0, &error);
