@@ -41,15 +41,11 @@ def noise(dtype: str, shape: tuple[int, ...]) -> Array:
 def packing(
     libraries: Libraries, name: str, view: View, packed: Array, order: bytes = b"C"
 ) -> dict[str, Call]:
-    sides = [c.c_void_p(packed.ctypes.data), c.byref(view)]
+    sides = [packed.ctypes.data_as(c.c_void_p), c.byref(view)]
     if name == "from_contiguous":
         sides.reverse()
     arguments = (*sides, c.c_ssize_t(view.len), c.c_char(order))
-    # The default keeps the packed array alive.
-    return {
-        who: partial(lambda call, _=packed: call(*arguments), routine(library, name))
-        for who, library in libraries.items()
-    }
+    return {who: partial(routine(library, name), *arguments) for who, library in libraries.items()}
 
 
 def reading(libraries: Libraries, layout: Layout) -> Contest:

@@ -38,7 +38,7 @@ BCI_INLINE TARGET void transpose(const bci_job *job, const bci_axis axes[2], cha
             transpose_lanes(rows, unit);
             BCI_UNROLL
             for (ptrdiff_t i = 0; i < side; i++) {
-                bci_prefetch(to + i * dst_pitch, (uintptr_t)side * (uintptr_t)dst_pitch);
+                bci_prefetch(to + i * dst_pitch, BCI_CACHE_LINE);
                 store(to + i * dst_pitch, rows[i]);
             }
         }
@@ -70,7 +70,7 @@ static TARGET void transpose_3(const bci_job *job, const bci_axis axes[2], char 
             transpose_lanes(rows, 4);
             BCI_UNROLL
             for (ptrdiff_t i = 0; i < side; i++) {
-                bci_prefetch(to + i * dst_pitch, (uintptr_t)side * (uintptr_t)dst_pitch);
+                bci_prefetch(to + i * dst_pitch, BCI_CACHE_LINE);
                 store_lanes(to + i * dst_pitch, side * unit,
                             shuffle(rows[i], load_lanes(narrow, 0)));
             }
