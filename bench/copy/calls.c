@@ -7,6 +7,11 @@ typedef int is_contiguous(const bc_view *view, char order);
 typedef int to_contiguous(void *out, const bc_view *src, ptrdiff_t len, char order);
 typedef int from_contiguous(const bc_view *dst, const void *in, ptrdiff_t len, char order);
 
+ptrdiff_t repeat_get_pointer(get_pointer *, const bc_view *, void *, int);
+ptrdiff_t repeat_is_contiguous(is_contiguous *, const bc_view *, char *, int);
+ptrdiff_t repeat_to_contiguous(to_contiguous *, const bc_view *, void *, int);
+ptrdiff_t repeat_from_contiguous(from_contiguous *, const bc_view *, void *, int);
+
 ptrdiff_t repeat_get_pointer(get_pointer *routine, const bc_view *view, void *indices, int count) {
     char *item = view->buf;
     while (count-- > 0)

@@ -6,6 +6,7 @@
 enum {
     SHORT_EXTENT = 8,    /* a loop this short costs more than its moves */
     LONG_UNIT = 256,     /* from here on, memcpy's call is cheap and any order of units will do */
+    DENSE_STRIDE = 128,  /* processors fetch cache lines in pairs */
     AHEAD = 2048,        /* bytes from a load to its prefetch */
     LONG_LINE = 16 << 10 /* in bytes; after a shorter one, the next row is prefetched instead */
 };
@@ -162,7 +163,7 @@ static void use_moves(bci_job *job) {
 /* Wraps the kernel of a large transposition. */
 static bool try_stream(bci_job *job, const bci_tuning *tuning, ptrdiff_t len) {
     const bci_plan *plan = &job->plan;
-    const bci_axis line = plan->axes[0], rows = plan->rank > 1 ? plan->axes[1] : single;
+    const bci_axis line = plan->axes[0], rows = plan->axes[1];
     const bci_isa *isa = find(tuning->isa, BCI_STREAM, PTRDIFF_MAX);
     if (!isa || len < tuning->stream_from || plan->unit > BCI_LANE ||
         line.dst_stride != plan->unit || line.extent * plan->unit < tuning->stream_row ||
@@ -176,7 +177,7 @@ static bool try_stream(bci_job *job, const bci_tuning *tuning, ptrdiff_t len) {
 
 /* Whether a line uses every cache line that it passes, on both sides. */
 static bool is_dense(bci_axis line) {
-    return line.dst_stride <= 2 * BCI_CACHE_LINE && bci_abs(line.src_stride) <= 2 * BCI_CACHE_LINE;
+    return line.dst_stride <= DENSE_STRIDE && bci_abs(line.src_stride) <= DENSE_STRIDE;
 }
 
 /* Whether the loops, as they stand, visit both sides in the order of their addresses. */
@@ -202,7 +203,7 @@ static void lengthen_inner_loop(bci_plan *plan) {
 
 /* The processor's own prefetcher stops at the end of each page, and of each line of a crop. */
 static uintptr_t lookahead(ptrdiff_t extent, ptrdiff_t stride, ptrdiff_t row_stride) {
-    if (stride == 0 || bci_abs(stride) > 2 * BCI_CACHE_LINE)
+    if (stride == 0 || bci_abs(stride) > DENSE_STRIDE)
         return 0;
     const ptrdiff_t bytes = bci_min(extent, LONG_LINE) * bci_abs(stride);
     if (row_stride != 0 && bytes < LONG_LINE)

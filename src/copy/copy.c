@@ -185,7 +185,7 @@ int bc_copy(const bc_view *dst, const bc_view *src) {
     int status = bci_layout_of_view(&to, dst);
     if (status == BC_OK)
         status = bci_layout_of_view(&from, src);
-    if (status < 0)
+    if (status != BC_OK)
         return status;
     if (dst->readonly)
         return BC_ERROR_READONLY;

@@ -2,6 +2,8 @@
 
 void *bc_get_pointer(const bc_view *view, const ptrdiff_t *indices) {
     char *at = view->buf;
+    if (!indices)
+        return at;
     if (view->strides && !view->suboffsets) {
         for (int dim = 0; dim < view->ndim; dim++)
             at += indices[dim] * view->strides[dim];
@@ -13,7 +15,7 @@ void *bc_get_pointer(const bc_view *view, const ptrdiff_t *indices) {
         return at;
     }
     if (!view->shape)
-        return bci_is_flat(view) && indices ? at + indices[0] : at;
+        return bci_is_flat(view) ? at + indices[0] : at;
     ptrdiff_t rank = 0;
     for (int dim = 0; dim < view->ndim; dim++)
         rank = rank * view->shape[dim] + indices[dim];

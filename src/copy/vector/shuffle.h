@@ -29,8 +29,10 @@ BCI_INLINE TARGET void shuffle_lines(const bci_job *job, const bci_axis axes[2],
     const unsigned written = cell->written;
     vector masks[BCI_LANE];
     ptrdiff_t offsets[BCI_LANE];
+    masks[0] = load_lanes(cell->masks[0], 0);
+    offsets[0] = cell->offsets[0];
     BCI_UNROLL_BY_4
-    for (int k = 0; k < loads; k++) {
+    for (int k = 1; k < loads; k++) {
         masks[k] = load_lanes(cell->masks[k], 0);
         offsets[k] = cell->offsets[k];
     }

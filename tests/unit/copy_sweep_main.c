@@ -1,6 +1,6 @@
 /* The sweep as a program of its own, for test_aarch64.py. Prints the instruction set that it used.
  */
-#include "../unit/copy_sweep.h"
+#include "copy_sweep.h"
 
 int main(int argc, char **argv) {
     if (argc != 2)
