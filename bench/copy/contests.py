@@ -14,7 +14,7 @@ from native import View, routine, sizes, view_of, view_of_rows
 Call = Callable[[], object]
 Libraries = dict[str, c.CDLL]
 SHORTEST_TIMING = 1e-3
-SECONDS_EACH = 0.4
+SECONDS_EACH = 0.25
 TIMINGS_IN_A_TURN = 5
 
 
