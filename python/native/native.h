@@ -20,10 +20,10 @@ extern PyMethodDef layout_functions[], format_functions[], repeat_functions[];
 extern PyType_Spec exporter_spec, answer_spec;
 
 /* An "O&" converter from Layout.packed() to a bk_case that gathers its src. */
-int case_from_layout(PyObject *packed, void *c);
+int case_from_layout(PyObject *packed, void *result);
 
 /* As case_from_layout, and raises ValueError unless the case's memory can be made. */
-int buildable_case_from_layout(PyObject *packed, void *c);
+int buildable_case_from_layout(PyObject *packed, void *result);
 
 PyObject *tuple_of_numbers(const int64_t *values, int count);
 

@@ -63,7 +63,7 @@ def made(shape=None, strides=None, suboffsets=None, itemsize=1, **fields):
     """A pointer to a view of zeros."""
     memory = ctypes.create_string_buffer(4096)
     usual = {"len": math.prod(shape or ()) * itemsize, "ndim": len(shape or ())}
-    view = View(ctypes.addressof(memory), itemsize=itemsize, **usual | fields)
+    view = View(ctypes.addressof(memory), itemsize=itemsize, **{**usual, **fields})
     view.memory = memory
     view.shape, view.strides, view.suboffsets = (
         values and numbers(*values) for values in (shape, strides, suboffsets)

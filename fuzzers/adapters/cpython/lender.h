@@ -28,11 +28,15 @@ static int lend(PyObject *self, Py_buffer *view, int flags) {
 }
 
 static PyBufferProcs lender_procs = {.bf_getbuffer = lend};
-static PyTypeObject lender_type = {.ob_base = {.ob_base = {1}},
-                                   .tp_name = "lender",
-                                   .tp_basicsize = sizeof(lender),
-                                   .tp_flags = Py_TPFLAGS_DEFAULT,
-                                   .tp_as_buffer = &lender_procs};
+// clang-format off
+static PyTypeObject lender_type = {
+    PyVarObject_HEAD_INIT(NULL, 0)
+    .tp_name = "lender",
+    .tp_basicsize = sizeof(lender),
+    .tp_flags = Py_TPFLAGS_DEFAULT,
+    .tp_as_buffer = &lender_procs,
+};
+// clang-format on
 
 /* An exporter may not leave out what a full request asks for, so the lender spells that out. */
 static void complete(lender *l) {
