@@ -23,7 +23,8 @@ void *afl_custom_init(void *afl, unsigned seed) {
     if (!board)
         bk_internal_error("this mutator works only under `bufcheck fuzz --engine afl`");
     module *m = bk_allocate(1, sizeof *m);
-    m->mutator = (bk_mutator){.target = bk_targets[board->target], .abilities = board->abilities};
+    m->mutator.target = bk_targets[board->target];
+    m->mutator.abilities = board->abilities;
     m->state = seed;
     return m;
 }

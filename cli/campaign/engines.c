@@ -76,22 +76,29 @@ static void add_seeds(campaign *k, int target) {
     if (k->tallies[target].is_seeded)
         return;
     TEXT corpus = corpus_folder(k, target);
-    TEXT name = text("corpus/seeds/%s", bk_targets[target]->name);
-    TEXT seeds = installed(PLACE_DATA, name);
-    add_to_corpus(corpus, seeds);
+    /* What earlier campaigns have grown for the library is of little use to other code. */
+    static const char *const stocks[] = {"seeds", "library"};
+    for (size_t i = 0; i < (k->prober.program.adapter ? 1 : BK_COUNT(stocks)); i++) {
+        TEXT name = text("corpus/%s/%s", stocks[i], bk_targets[target]->name);
+        TEXT seeds = installed(PLACE_DATA, name);
+        add_to_corpus(corpus, seeds);
+    }
     k->tallies[target].is_seeded = true;
 }
 
 typedef struct turn {
     const char *program, *corpus, *work, *dictionary;
     uint32_t seed;
+    double seconds;
 } turn;
 
 static void add_libfuzzer(list *command, const turn *t) {
     list_add(command, "%s", t->program);
-    list_add_words(
-        command, "-len_control=0 -detect_leaks=0 -rss_limit_mb=4096 "
-                 "-malloc_limit_mb=2000000 -report_slow_units=1200 -verbosity=0 -reduce_inputs=0");
+    list_add_words(command, "-len_control=0 -detect_leaks=0 -rss_limit_mb=4096 "
+                            "-malloc_limit_mb=2000000 -report_slow_units=1200 -verbosity=0 "
+                            "-reduce_inputs=0 -mutate_depth=1");
+    /* A value profile swells the corpus, which only a long turn has time for. */
+    list_add(command, "-use_value_profile=%d", t->seconds >= 20);
     list_add(command, "-max_len=%d", BK_MAX_INPUT);
     list_add(command, "-seed=%" PRIu32, t->seed);
     list_add(command, "-dict=%s", t->dictionary);
@@ -124,8 +131,12 @@ void start_engine(campaign *k, job *j) {
     TEXT name = text("corpus/%s.dict", bk_targets[j->target]->reads_formats ? "formats" : "views");
     TEXT dictionary = installed(PLACE_DATA, name);
     uint64_t state = bk_hash(k->seed, &k->turns, sizeof k->turns);
-    const turn t = {k->prober.program.path, corpus, work, dictionary,
-                    (uint32_t)(bk_random(&state) >> 33) | 1};
+    const turn t = {k->prober.program.path,
+                    corpus,
+                    work,
+                    dictionary,
+                    (uint32_t)(bk_random(&state) >> 33) | 1,
+                    j->length};
     LIST command = {0};
     LIST settings = {0};
     if (k->o->engine == ENGINE_AFL)

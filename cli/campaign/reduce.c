@@ -35,6 +35,11 @@ static bool stands(prober *p, bk_shrunk *result) {
     return true;
 }
 
+/* Every step of shrinking a hang waits this long, and a search for leaks takes a while. */
+static double least_patience(bk_outcome outcome) {
+    return outcome == BK_HANG ? 0.05 : outcome == BK_LEAK ? BK_LEAST_PATIENCE : 0.5;
+}
+
 void reduce_finding(finding *f, prober *p, bool generalize) {
     reduce_difference(f, p, NULL, generalize);
 }
@@ -43,8 +48,7 @@ void reduce_difference(finding *f, prober *p, prober *sound, bool generalize) {
     bk_shrunk original = f->shrunk;
     original.trigger = bk_traits_of(&original.c);
     original.cause = bk_causes(original.trigger);
-    reduction r = {p, sound, now() + most_seconds,
-                   original.verdict.outcome == BK_HANG ? 0.05 : 0.5};
+    reduction r = {p, sound, now() + most_seconds, least_patience(original.verdict.outcome)};
     bk_shrink(&f->shrunk, &(bk_shrink_options){p->abilities, run_candidate, &r, generalize});
     if (bk_case_hash(&f->shrunk.c) == bk_case_hash(&original.c))
         f->shrunk.verdict = original.verdict;

@@ -112,8 +112,8 @@ static void file_finding(campaign *k, finding *f) {
     *known = *f;
 }
 
-static bool add_mute(campaign *k, const bk_shrunk *shrunk) {
-    const bk_mute mute = {shrunk->c.op, shrunk->verdict.outcome, shrunk->trigger};
+static bool add_mute(campaign *k, const bk_shrunk *shrunk, bk_outcome outcome) {
+    const bk_mute mute = {shrunk->c.op, outcome, shrunk->trigger};
     for (const bk_mute *old = k->mutes; old < k->mutes + k->mute_count; old++) {
         if (old->op == mute.op && old->outcome == mute.outcome &&
             bk_traits_include(mute.trigger, old->trigger))
@@ -141,10 +141,13 @@ static bool triage(campaign *k, const suspect *s) {
         return false;
     f.repeats = f.shrunk.verdict.outcome != BK_PASSED;
     if (f.repeats) {
+        /* A round trip fails as one of its halves, and a stray access may shrink to wrong bytes. */
+        const bk_outcome first = f.shrunk.verdict.outcome;
         reduce_finding(&f, &k->prober, true);
+        const bk_outcome outcome = s->c.op == f.shrunk.c.op ? first : f.shrunk.verdict.outcome;
         f.is_earlier = s->earlier_finding && bk_case_hash(&f.shrunk.c) == bk_case_hash(&s->c);
         file_finding(k, &f);
-        if (!add_mute(k, &f.shrunk))
+        if (!add_mute(k, &f.shrunk, outcome))
             count_setback(k, s);
         return true;
     }

@@ -6,7 +6,11 @@
 
 #include <string.h>
 
-enum { CANDIDATES = 60000, TRAIT_SLOTS = 192 + ORACLE_FLAW_COUNT + BK_OP_COUNT };
+enum {
+    CANDIDATES = 10000,
+    MOST_BYTES = 1 << 16,
+    TRAIT_SLOTS = 192 + ORACLE_FLAW_COUNT + BK_OP_COUNT
+};
 
 typedef struct candidate {
     uint8_t bytes[BK_RANDOM_INPUT];
@@ -21,27 +25,18 @@ static bool shows(const bk_case *c, bk_traits traits, int slot) {
     return slot - 192 == (int)traits.flaw || slot - 192 - ORACLE_FLAW_COUNT == (int)c->op;
 }
 
-static void decode(bk_case *c, const bk_target *target, const candidate *input) {
-    bk_decode(c, target, &BK_ALL_ABILITIES, input->bytes, input->size);
+/* The plainest case with a trait makes the best start: a mutation can add to it, but can rarely
+ * take much away. */
+static int64_t cost_of(const bk_case *c, bk_traits traits) {
+    const bk_traits causes = bk_causes(traits);
+    return __builtin_popcountll(causes.src) + __builtin_popcountll(causes.dst) +
+           __builtin_popcountll(causes.call & ~BK_BIT(BK_VARIANT)) +
+           4 * (bk_main_view(c)->len == 0) +
+           (bk_uses(c, BK_USES_CONTENTS) ? bk_main_view(c)->len / 4096 : 0);
 }
 
-/* Engines mutate best what has no unread tail. */
-static void trim(const bk_target *target, candidate *input) {
-    bk_case c;
-    decode(&c, target, input);
-    const uint64_t hash = bk_case_hash(&c);
-    do {
-        input->size--;
-        decode(&c, target, input);
-    } while (input->size > 0 && bk_case_hash(&c) == hash);
-    input->size++;
-}
-
-static int64_t cost_of(const bk_case *c) {
-    const bk_view *view = bk_main_view(c);
-    const bool copies = bk_uses(c, BK_USES_CONTENTS) && !bk_case_flaw(c);
-    /* All small cases cost the same, so that the first wins and seeds stay varied. */
-    return copies ? (bk_step_count(view) + view->len / 32) / 64 : 0;
+static bool is_large(const bk_case *c) {
+    return bk_uses(c, BK_USES_CONTENTS) && !bk_case_flaw(c) && bk_main_view(c)->len > MOST_BYTES;
 }
 
 static void write_seed(const char *folder, const uint8_t *bytes, size_t size) {
@@ -52,12 +47,15 @@ static void write_seed(const char *folder, const uint8_t *bytes, size_t size) {
 static void write_trait_seeds(const char *folder, const bk_target *target) {
     candidate *cheapest = bk_allocate(TRAIT_SLOTS, sizeof *cheapest);
     for (uint64_t number = 0; number < CANDIDATES; number++) {
-        candidate input = {.size = BK_RANDOM_INPUT};
+        candidate input;
         bk_random_input(input.bytes, target, 0, number);
         bk_case c;
-        decode(&c, target, &input);
-        input.cost = cost_of(&c);
+        input.size = bk_decode(&c, target, &BK_ALL_ABILITIES, input.bytes, sizeof input.bytes);
+        /* An engine runs every seed at the start of every turn. */
+        if (is_large(&c))
+            continue;
         const bk_traits traits = bk_traits_of(&c);
+        input.cost = cost_of(&c, traits);
         for (int slot = 0; slot < TRAIT_SLOTS; slot++) {
             if (shows(&c, traits, slot) &&
                 (!cheapest[slot].size || input.cost < cheapest[slot].cost))
@@ -65,10 +63,8 @@ static void write_trait_seeds(const char *folder, const bk_target *target) {
         }
     }
     for (int slot = 0; slot < TRAIT_SLOTS; slot++) {
-        if (cheapest[slot].size) {
-            trim(target, &cheapest[slot]);
+        if (cheapest[slot].size)
             write_seed(folder, cheapest[slot].bytes, cheapest[slot].size);
-        }
     }
     free(cheapest);
 }

@@ -5,49 +5,89 @@
 
 #include <math.h>
 
-/* In microseconds. */
-static const double per_case = 15, per_item = 0.025, per_byte = 0.0004, per_pointer = 0.3,
-                    per_mapping = 15, per_cluster = 8, always_affordable = 60;
+/* In microseconds, under the sanitizers. */
+static const double per_byte = 0.0015, per_dimension = 0.8, per_pointer = 0.4, per_mapping = 20,
+                    per_cluster = 12;
+static const double always_affordable = 50;
+
+/* The pace starts as if this much had been measured. */
+static const double assumed_steps = 1e4, assumed_step_time = 200;
 
 /* Each class costs four times as much as the one before. */
-static const double shares[BK_COST_CLASSES] = {0.08, 0.05, 0.03, 0.03, 0.025, 0.025};
+static const double shares[BK_COST_CLASSES] = {0.08, 0.04, 0.025, 0.02, 0.015, 0.015};
 
-static double cost_of_view(const bk_case *c, const bk_view *view) {
+static const double share_of_leads = 0.5, head_start = 1e5;
+
+static double cost_of_memory(const bk_case *c, const bk_view *view) {
     bk_geometry geometry;
     if (bk_measure(&geometry, c, view))
         return INFINITY;
-    double cost = per_pointer * (double)geometry.pointers + per_byte * (double)geometry.backed_bytes;
+    double cost =
+        per_pointer * (double)geometry.pointers + per_byte * (double)geometry.backed_bytes;
     for (const bk_level *level = geometry.levels; level <= bk_data_level(&geometry); level++) {
         if (level->sparse)
             cost += (double)level->rows * (per_mapping + per_cluster * (double)level->clusters);
     }
-    if (bk_uses(c, BK_USES_CONTENTS) && !bk_case_flaw(c))
-        cost += per_item * (double)bk_step_count(view) * (1 + view->ndim / 8.0) +
-                2 * per_byte * (double)view->len;
     return cost;
 }
 
-double bk_cost(const bk_case *c) {
+bk_effort bk_effort_of(const bk_case *c) {
     if (!bk_uses(c, BK_USES_MEMORY))
-        return per_case;
-    return per_case + per_byte * (double)bk_abs(c->overlap) +
-           (bk_uses(c, BK_USES_SRC) ? cost_of_view(c, &c->src) : 0) +
-           (bk_uses(c, BK_USES_DST) ? cost_of_view(c, &c->dst) : 0);
+        return (bk_effort){0};
+    bk_effort effort = {per_byte * (double)bk_abs(c->overlap), 0};
+    effort.microseconds += bk_uses(c, BK_USES_SRC) ? cost_of_memory(c, &c->src) : 0;
+    effort.microseconds += bk_uses(c, BK_USES_DST) ? cost_of_memory(c, &c->dst) : 0;
+    const bk_view *view = bk_main_view(c);
+    effort.microseconds += per_dimension * bk_dims(view);
+    if (bk_uses(c, BK_USES_CONTENTS) && view->len > 0 && !bk_case_flaw(c)) {
+        effort.microseconds += per_byte * (double)view->len;
+        /* Plain code goes through every dimension for every item. */
+        effort.steps = (double)bk_step_count(view) * (bk_dims(view) + 1);
+    }
+    return effort;
 }
 
 bool bk_afford(bk_budget *budget, const bk_case *c, bk_origin origin) {
-    const double cost = bk_cost(c);
+    const bk_effort effort = bk_effort_of(c);
+    const double pace = (budget->step_time + assumed_step_time) / (budget->steps + assumed_steps);
+    const double cost = effort.microseconds + pace * effort.steps;
     if (isinf(cost))
         return false;
-    if (cost > always_affordable) {
-        const int class = (int)bk_min(ilogb(cost / always_affordable) / 2, BK_COST_CLASSES - 1);
-        double *spent = &budget->spent[origin][class];
-        /* The rest is paid off afterwards, or a short run would have no large case. */
-        const double deposit = cost / (origin == BK_BY_COMPARISON ? 64 : 4);
-        if (*spent + deposit > shares[class] * budget->total)
+    budget->account = NULL;
+    /* The rest of a cost is paid off afterwards, or a short run would have no large case. */
+    if (origin == BK_BY_LEAD) {
+        if (cost > 2 * head_start + budget->total)
             return false;
-        *spent += cost;
+        budget->account = &budget->spent_on_leads;
+    } else if (cost > always_affordable) {
+        const int class = (int)bk_min(ilogb(cost / always_affordable) / 2, BK_COST_CLASSES - 1);
+        double *account = &budget->spent[origin][class];
+        const double share = shares[class] * (origin == BK_BY_SAMPLING ? 2 : 1);
+        if (*account + cost / 4 > share * budget->total)
+            return false;
+        budget->account = account;
     }
-    budget->total += cost;
+    budget->effort = effort;
+    budget->is_large = cost > 1e3;
     return true;
+}
+
+bool bk_has_time_for_leads(const bk_budget *budget) {
+    return budget->spent_on_leads <= share_of_leads * (budget->total + head_start);
+}
+
+void bk_settle(bk_budget *budget) {
+    const double now = bk_seconds();
+    const double time = budget->start > 0 ? (now - budget->start) * 1e6 : 0;
+    budget->total += time;
+    budget->start = now;
+    if (!budget->account)
+        return;
+    *budget->account += time;
+    budget->account = NULL;
+    /* Where the steps are not most of the cost, the time says nothing of the pace. */
+    if (budget->effort.steps > fmax(budget->effort.microseconds, assumed_steps / 20)) {
+        budget->steps += budget->effort.steps;
+        budget->step_time += fmax(time - budget->effort.microseconds, 0);
+    }
 }

@@ -38,6 +38,17 @@ void bk_set_item_count(bk_case *c, int dim, int64_t items) {
     bk_set_extent(c, dim, bk_round_up(bk_max(items, 1), others) / others);
 }
 
+void bk_set_len(bk_source *source, bk_case *c, int dim, int64_t len) {
+    const bk_view *view = bk_main_view(c);
+    const int64_t items = bk_step_count(view), itemsize = bk_max(view->itemsize, 1);
+    len = bk_max(len, 0);
+    /* A few large items reach a size at far less cost than many small ones. */
+    if (view->ndim == 0 || bk_one_in(source, 3))
+        bk_set_itemsize(c, bk_round_up(len, items) / items);
+    else
+        bk_set_item_count(c, dim, bk_round_up(len, itemsize) / itemsize);
+}
+
 static void insert_entry(int64_t *values, int count, int at, int64_t value) {
     memmove(values + at + 1, values + at, (size_t)(count - at) * sizeof *values);
     values[at] = value;
@@ -55,8 +66,8 @@ void bk_insert_dimension(bk_case *c, int dim) {
     insert_entry(c->indices, ndim, dim, 0);
     for (int i = bk_list_views(c, views) - 1; i >= 0; i--) {
         bk_view *view = views[i];
-        const int64_t stride = dim < ndim ? bk_product(bk_abs(view->strides[dim]), view->shape[dim])
-                                          : view->itemsize;
+        const int64_t stride =
+            dim < ndim ? bk_product(bk_abs(view->strides[dim]), view->shape[dim]) : view->itemsize;
         insert_entry(view->shape, ndim, dim, 1);
         insert_entry(view->strides, ndim, dim, stride);
         insert_entry(view->suboffsets, ndim, dim, -1);
@@ -68,7 +79,8 @@ void bk_insert_dimension(bk_case *c, int dim) {
 
 void bk_remove_dimension(bk_case *c, int dim) {
     bk_view *views[2];
-    bk_set_extent(c, dim, 1);
+    if (bk_main_view(c)->shape[dim] != 1)
+        bk_set_extent(c, dim, 1);
     remove_entry(c->indices, bk_main_view(c)->ndim, dim);
     for (int i = bk_list_views(c, views) - 1; i >= 0; i--) {
         remove_entry(views[i]->shape, views[i]->ndim, dim);

@@ -3,6 +3,7 @@
 /* What a move works on: the case, one of its views, and one dimension of that. */
 typedef struct spot {
     bk_source *source;
+    const bk_clues *clues;
     bk_case *c;
     bk_view *view;
     int dim;
@@ -14,7 +15,8 @@ static int64_t draw_step(bk_source *source) {
 }
 
 /* Near the old number, or any of up to `most_bits` bits, the smaller the likelier. */
-static int64_t draw_size(bk_source *source, int64_t old, int most_bits) {
+static int64_t draw_size(const spot *s, int64_t old, int most_bits) {
+    bk_source *source = s->source;
     switch (bk_below(source, 8)) {
     case 0:
     case 1:
@@ -24,7 +26,7 @@ static int64_t draw_size(bk_source *source, int64_t old, int most_bits) {
     case 3:
         return bk_between(source, 0, 9);
     case 4:
-        return bk_abs(bk_draw_compared_constant(source, 16)) + bk_between(source, 0, 2);
+        return bk_abs(bk_draw_compared_constant(source, s->clues, 16)) + bk_between(source, 0, 2);
     case 5:
         return bk_draw_magnitude(source, (int)bk_between(source, 1, most_bits));
     default:
@@ -37,7 +39,7 @@ static int extent_bits(const bk_case *c) {
 }
 
 static void change_extent(const spot *s) {
-    bk_set_extent(s->c, s->dim, draw_size(s->source, s->view->shape[s->dim], extent_bits(s->c)));
+    bk_set_extent(s->c, s->dim, draw_size(s, s->view->shape[s->dim], extent_bits(s->c)));
 }
 
 static void match_extents(const spot *s) {
@@ -45,21 +47,21 @@ static void match_extents(const spot *s) {
 }
 
 static void change_every_extent(const spot *s) {
-    const int bits = (int)bk_between(s->source, 0, 16 / s->view->ndim);
-    for (int dim = 0; dim < s->view->ndim; dim++)
+    const int bits = (int)bk_min(bk_between(s->source, 1, 8), 16 / s->view->ndim);
+    for (int dim = 0; bits > 0 && dim < s->view->ndim; dim++)
         bk_set_extent(s->c, dim, bk_draw_magnitude(s->source, bits));
 }
 
 static void change_size(const spot *s) {
     const int64_t bytes = bk_draw_magnitude(s->source, (int)bk_between(s->source, 6, 24));
-    bk_set_item_count(s->c, s->dim, bytes / bk_max(s->view->itemsize, 1) + bk_below(s->source, 3));
+    bk_set_len(s->source, s->c, s->dim, bytes);
 }
 
 static void change_itemsize(const spot *s) {
     static const int usual[] = {1, 2, 4, 8, 16, 3, 1, 2, 4, 8, 12, 6};
     const int64_t old = s->view->itemsize;
-    bk_set_itemsize(s->c, bk_one_in(s->source, 3) ? draw_size(s->source, old, 17)
-                                                  : BK_PICK(s->source, usual));
+    bk_set_itemsize(s->c,
+                    bk_one_in(s->source, 3) ? draw_size(s, old, 17) : BK_PICK(s->source, usual));
 }
 
 static void add_dimension(const spot *s) {
@@ -93,7 +95,7 @@ static int64_t draw_stride(const spot *s, int64_t old, int64_t element) {
     case 4:
         return bk_sum(old, draw_step(source));
     case 5:
-        return bk_product(element, draw_size(source, 1, 12));
+        return bk_product(element, draw_size(s, 1, 12));
     case 6:
         return bk_round_up(bk_sum(old, 1), (int64_t)8 << bk_below(source, 10));
     case 7:
@@ -101,7 +103,7 @@ static int64_t draw_stride(const spot *s, int64_t old, int64_t element) {
     case 8:
         return bk_abs(s->view->strides[bk_below(source, s->view->ndim)]);
     default:
-        return draw_size(source, old, 33);
+        return draw_size(s, old, 33);
     }
 }
 
@@ -133,6 +135,21 @@ static void redraw_layout(const spot *s) {
     bk_draw_layout(s->source, s->c, s->view, 0);
 }
 
+/* Undoes what earlier moves have piled up. */
+static void make_plain(const spot *s) {
+    for (int dim = s->view->ndim - 1; dim >= 0 && s->view->ndim > 1; dim--) {
+        if (s->view->shape[dim] <= 1)
+            bk_remove_dimension(s->c, dim);
+    }
+    if (s->view->itemsize == 0 || s->view->itemsize > 16)
+        bk_set_itemsize(s->c, 1 << bk_below(s->source, 4));
+    s->view->misalign = 0;
+    if (s->view->has_suboffsets) {
+        s->view->has_suboffsets = false;
+        bk_pack_strides(s->view, 'C');
+    }
+}
+
 static void match_layouts(const spot *s) {
     bk_view *views[2];
     if (bk_list_views(s->c, views) == 2)
@@ -140,7 +157,7 @@ static void match_layouts(const spot *s) {
 }
 
 static void change_suboffset(const spot *s) {
-    const int64_t choices[] = {-1, 0, s->view->itemsize, draw_size(s->source, 0, 33)};
+    const int64_t choices[] = {-1, 0, s->view->itemsize, draw_size(s, 0, 33)};
     bk_set_suboffset(s->view, s->dim, BK_PICK(s->source, choices));
     if (bk_one_in(s->source, 4))
         s->view->rows = (bk_rows)bk_below(s->source, BK_ROWS_COUNT);
@@ -167,9 +184,10 @@ static void change_argument(const spot *s) {
     else if (bk_uses(c, BK_USES_ORDER))
         c->order = bk_draw_any_order(s->source);
     else if (c->overlaps)
-        c->overlap = bk_one_in(s->source, 4) ? -c->overlap : bk_sum(c->overlap, draw_step(s->source));
+        c->overlap =
+            bk_one_in(s->source, 4) ? -c->overlap : bk_sum(c->overlap, draw_step(s->source));
     else if (bk_uses(c, BK_USES_INDICES))
-        c->indices[s->dim] = bk_abs(draw_size(s->source, c->indices[s->dim], 33));
+        c->indices[s->dim] = bk_abs(draw_size(s, c->indices[s->dim], 33));
     else
         change_alignment(s);
 }
@@ -181,12 +199,25 @@ typedef struct move {
 } move;
 
 static const move moves[] = {
-    {change_extent, 14, false},   {match_extents, 1, false},   {change_every_extent, 2, false},
-    {change_size, 2, false},      {change_itemsize, 7, false}, {add_dimension, 2, false},
-    {remove_dimension, 3, false}, {change_ndim, 1, false},     {swap_dimensions, 2, false},
-    {change_argument, 4, false},  {change_stride, 9, true},    {reverse, 3, true},
-    {pack, 2, true},              {redraw_layout, 4, true},    {match_layouts, 1, true},
-    {change_suboffset, 2, true},  {change_alignment, 4, true}, {change_flag, 1, true},
+    {change_extent, 14, false},
+    {match_extents, 1, false},
+    {change_every_extent, 2, false},
+    {change_size, 2, false},
+    {change_itemsize, 7, false},
+    {add_dimension, 2, false},
+    {remove_dimension, 3, false},
+    {change_ndim, 1, false},
+    {swap_dimensions, 2, false},
+    {change_argument, 4, false},
+    {change_stride, 9, true},
+    {reverse, 3, true},
+    {pack, 2, true},
+    {redraw_layout, 4, true},
+    {match_layouts, 1, true},
+    {change_suboffset, 2, true},
+    {change_alignment, 4, true},
+    {change_flag, 1, true},
+    {make_plain, 3, true},
 };
 
 static const move *draw_move(bk_source *source, const bk_case *c) {
@@ -200,10 +231,10 @@ static const move *draw_move(bk_source *source, const bk_case *c) {
     return m;
 }
 
-void bk_move(bk_source *source, bk_case *c) {
+void bk_move(bk_source *source, const bk_clues *clues, bk_case *c) {
     bk_view *views[2];
     const int count = bk_list_views(c, views);
-    spot s = {.source = source, .c = c, .view = views[bk_below(source, count)]};
+    spot s = {.source = source, .clues = clues, .c = c, .view = views[bk_below(source, count)]};
     if (s.view->ndim == 0) {
         (bk_one_in(source, 2) ? add_dimension : change_itemsize)(&s);
         return;

@@ -4,6 +4,7 @@
 #define BK_MOVES_H
 
 #include "generate/generate.h"
+#include "mutate/comparisons.h"
 
 /* Edits (edits.c). Those of the shape apply to both views, and keep how their strides relate. */
 
@@ -22,23 +23,28 @@ void bk_set_ndim(bk_source *source, bk_case *c, int64_t ndim);
 /* Changes one extent so that the views have `items` items, or the least number above. */
 void bk_set_item_count(bk_case *c, int dim, int64_t items);
 
+/* The same for bytes, by that extent or by itemsize. */
+void bk_set_len(bk_source *source, bk_case *c, int dim, int64_t len);
+
 /* With `carry`, the dimensions outside this one make room for it, as slicing would have them. */
 void bk_set_stride(bk_view *view, int dim, int64_t stride, bool carry);
 void bk_set_suboffset(bk_view *view, int dim, int64_t suboffset);
 void bk_give_strides(bk_view *view);
 
 /* One random change (moves.c). */
-void bk_move(bk_source *source, bk_case *c);
+void bk_move(bk_source *source, const bk_clues *clues, bk_case *c);
 
 /* One random change to the text of a format (text.c). */
-void bk_edit_format(bk_source *source, char format[static BK_MAX_FORMAT + 1]);
+void bk_edit_format(bk_source *source, const bk_clues *clues,
+                    char format[static BK_MAX_FORMAT + 1]);
 
 /* Learning from comparisons (solve.c) */
 
-/* Gives a number of the case the value that the last case's was compared with. False if none. */
-bool bk_follow_comparison(bk_source *source, bk_case *c);
+/* Gives a number of the case the value that it was compared with. Returns the comparison, or NULL.
+ */
+const bk_comparison *bk_follow_comparison(bk_source *source, const bk_clues *clues, bk_case *c);
 
-/* A constant that the last case was compared with, or `fallback`. */
-int64_t bk_draw_compared_constant(bk_source *source, int64_t fallback);
+/* A constant among the clues, or `fallback`. */
+int64_t bk_draw_compared_constant(bk_source *source, const bk_clues *clues, int64_t fallback);
 
 #endif

@@ -6,15 +6,26 @@
 
 enum { MOST_TRIES = 8, CHOICES = 256, FORMAT_CHOICES = 16 };
 
+typedef struct forebear {
+    const uint8_t *input;
+    size_t size;
+    bk_case c;
+    const bk_clues *clues;
+    bool is_lead;
+} forebear;
+
 typedef struct mutant {
     uint8_t bytes[BK_MAX_INPUT];
     size_t size;
     bk_origin origin;
+    bk_prospect prospect;
+    int64_t wanted; /* the constant that a lead was compared with, or 0 */
 } mutant;
 
 static void draw_afresh(uint64_t *state, mutant *m) {
     m->size = BK_RANDOM_INPUT;
     m->origin = BK_BY_CHANCE;
+    m->prospect = BK_AS_FRESH;
     bk_random_bytes(state, m->bytes, m->size);
 }
 
@@ -35,74 +46,120 @@ static void change_choices(const bk_mutator *mutator, bk_source *source, uint64_
     }
 }
 
-static void change_numbers(bk_source *source, uint64_t *state, const bk_case *parent, mutant *m) {
-    bk_case c = *parent;
-    if (bk_one_in(source, 3) && bk_follow_comparison(source, &c))
-        m->origin = BK_BY_COMPARISON;
-    else
-        bk_move(source, &c);
-    while (bk_one_in(source, 4))
-        bk_move(source, &c);
+static void change_numbers(bk_source *source, uint64_t *state, const forebear *parent, mutant *m) {
+    bk_case c = parent->c;
+    const bk_comparison *followed = bk_one_in(source, parent->is_lead ? 8 : 2)
+                                        ? NULL
+                                        : bk_follow_comparison(source, parent->clues, &c);
+    if (!followed)
+        bk_move(source, parent->clues, &c);
+    else if (parent->is_lead && bk_is_open(followed->site))
+        m->origin = BK_BY_LEAD;
+    m->wanted = m->origin == BK_BY_LEAD && followed->is_constant ? followed->wanted : 0;
+    while (bk_one_in(source, parent->is_lead ? 16 : 4))
+        bk_move(source, parent->clues, &c);
     m->size = bk_encode(m->bytes, &c);
     bk_random_bytes(state, m->bytes + m->size, FORMAT_CHOICES);
     m->size += FORMAT_CHOICES;
 }
 
 /* The input of size_from_format may be the format itself. */
-static void change_text(const bk_mutator *mutator, bk_source *source, const bk_case *parent,
+static void change_text(const bk_mutator *mutator, bk_source *source, const forebear *parent,
                         mutant *m) {
     enum { HEAD = 2 };
     char format[BK_MAX_FORMAT + 1];
-    memcpy(format, parent->src.format, sizeof format);
+    memcpy(format, parent->c.src.format, sizeof format);
     if (mutator->mutate_bytes && bk_one_in(source, 4))
         format[mutator->mutate_bytes((uint8_t *)format, strlen(format), BK_MAX_FORMAT)] = '\0';
     else
-        bk_edit_format(source, format);
-    m->bytes[0] = (uint8_t)parent->variant;
+        bk_edit_format(source, parent->clues, format);
+    m->bytes[0] = (uint8_t)parent->c.variant;
     m->bytes[1] = BK_RAW_FORMAT;
     m->size = HEAD + strlen(format);
     memcpy(m->bytes + HEAD, format, m->size - HEAD);
 }
 
-static void propose(const bk_mutator *mutator, uint64_t *state, const bk_case *parent, mutant *m) {
+static bool has_numbers(const bk_target *target, const bk_case *c) {
+    return target->takes_literals && !bk_is_flat(&c->src) && !bk_is_flat(&c->dst);
+}
+
+static void propose(const bk_mutator *mutator, uint64_t *state, const forebear *parent, mutant *m) {
     uint8_t choices[CHOICES];
     bk_random_bytes(state, choices, sizeof choices);
     bk_source source = {choices, sizeof choices, mutator->abilities};
     const bk_target *target = mutator->target;
-    const bool has_numbers = target->takes_literals && !bk_is_flat(bk_main_view(parent)) &&
-                             !(bk_uses(parent, BK_USES_DST) && bk_is_flat(&parent->dst));
-    if (bk_one_in(&source, 6))
+    const bool prefers_choices = !parent->is_lead && bk_one_in(&source, 6);
+    if (!parent->is_lead && bk_one_in(&source, 3))
         draw_afresh(state, m);
-    else if (has_numbers && (bk_is_literal(target, m->bytes, m->size) || !bk_one_in(&source, 6)))
+    else if (has_numbers(target, &parent->c) &&
+             (bk_is_literal(target, m->bytes, m->size) || !prefers_choices))
         change_numbers(&source, state, parent, m);
-    else if (parent->op == BK_SIZE_FROM_FORMAT && !bk_one_in(&source, 6))
+    else if (parent->c.op == BK_SIZE_FROM_FORMAT && !prefers_choices)
         change_text(mutator, &source, parent, m);
     else
         change_choices(mutator, &source, state, m);
 }
 
-size_t bk_mutate(bk_mutator *mutator, uint8_t *data, size_t size, size_t max_size, uint64_t seed) {
-    size = size < BK_MAX_INPUT ? size : BK_MAX_INPUT;
-    bk_case parent, child;
-    bk_decode(&parent, mutator->target, &mutator->abilities, data, size);
+/* A small constant that makes a huge case was most likely put in the wrong place. */
+static bool has_grown_by_chance(const forebear *parent, const mutant *m, const bk_case *c) {
+    enum { OTHER_FACTORS = 4096 };
+    const int64_t len = bk_main_view(c)->len;
+    return len / 2 > bk_main_view(&parent->c)->len && len / OTHER_FACTORS >= bk_abs(m->wanted);
+}
+
+/* The simplest input, if nothing else can be afforded. */
+static void find_child(bk_mutator *mutator, const forebear *parent, mutant *m, size_t max_size,
+                       uint64_t state) {
     for (int tries = 0; tries < MOST_TRIES; tries++) {
-        mutant m;
-        m.origin = BK_BY_DESCENT;
-        m.size = size;
-        memcpy(m.bytes, data, size);
-        propose(mutator, &seed, &parent, &m);
-        m.size = bk_decode(&child, mutator->target, &mutator->abilities, m.bytes,
-                           m.size < max_size ? m.size : max_size);
-        if (m.origin == BK_BY_DESCENT && bk_main_view(&child)->len / 2 > bk_main_view(&parent)->len)
-            m.origin = BK_BY_CHANCE;
-        if (m.size > 0 && !bk_case_excuse(&child, &mutator->abilities) &&
-            bk_afford(&mutator->budget, &child, m.origin)) {
-            memcpy(data, m.bytes, m.size);
-            return m.size;
-        }
+        m->origin = BK_BY_DESCENT;
+        m->prospect = BK_IF_NEWS;
+        m->wanted = 0;
+        m->size = parent->size;
+        memcpy(m->bytes, parent->input, parent->size);
+        propose(mutator, &state, parent, m);
+        bk_case c;
+        m->size = bk_decode(&c, mutator->target, &mutator->abilities, m->bytes,
+                            m->size < max_size ? m->size : max_size);
+        if (has_grown_by_chance(parent, m, &c))
+            m->origin = BK_BY_CHANCE;
+        if (c.op != BK_SIZE_FROM_FORMAT &&
+            (!has_numbers(mutator->target, &c) || bk_main_view(&c)->len == 0))
+            m->prospect = BK_NO_PROSPECT;
+        if (m->size > 0 && bk_afford(&mutator->budget, &c, m->origin))
+            return;
     }
+    m->bytes[0] = 0;
+    m->size = 1;
+}
+
+size_t bk_mutate(bk_mutator *mutator, uint8_t *data, size_t size, size_t max_size, uint64_t seed) {
+    static const bk_clues none;
     if (max_size == 0)
         return 0;
-    data[0] = 0;
-    return 1;
+    bk_settle(&mutator->budget);
+    bk_note_comparisons(&mutator->leads, mutator->budget.is_large);
+    const bk_lead *lead =
+        bk_has_time_for_leads(&mutator->budget) ? bk_take_lead(&mutator->leads) : NULL;
+    const uint8_t *input = lead ? lead->input : data;
+    size = (size_t)bk_min((int64_t)(lead ? lead->size : size), BK_MAX_INPUT);
+
+    forebear parent;
+    parent.is_lead = lead != NULL;
+    parent.clues = lead ? &lead->clues : bk_find_clues(&mutator->leads, data, size);
+    bk_decode(&parent.c, mutator->target, &mutator->abilities, input, size);
+    const bool is_studied = !parent.clues && size > 0 && size <= max_size &&
+                            bk_afford(&mutator->budget, &parent.c, BK_BY_DESCENT);
+    bk_prospect prospect = BK_AS_STUDIED;
+    if (!is_studied) {
+        mutant child;
+        parent.clues = parent.clues ? parent.clues : &none;
+        parent.input = input;
+        parent.size = size;
+        find_child(mutator, &parent, &child, max_size, seed);
+        size = child.size;
+        prospect = child.prospect;
+        memcpy(data, child.bytes, size);
+    }
+    bk_note_input(&mutator->leads, data, size, prospect);
+    return size;
 }

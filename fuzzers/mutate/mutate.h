@@ -3,8 +3,9 @@
 #define BK_MUTATE_H
 
 #include "mutate/budget.h"
-#include "targets/target.h"
+#include "mutate/leads.h"
 
+/* Starts as zeros, but for the first three fields. It is too large for a stack. */
 typedef struct bk_mutator {
     const bk_target *target;
     bk_abilities abilities;
@@ -13,6 +14,7 @@ typedef struct bk_mutator {
     size_t (*mutate_bytes)(uint8_t *data, size_t size, size_t max_size);
 
     bk_budget budget;
+    bk_leads leads;
 } bk_mutator;
 
 /* Replaces an input with a relative of it, and returns that one's size. */

@@ -1,19 +1,24 @@
 /* Moves on one view that leave its shape as it is. */
 #include "shrink/shrinker.h"
 
+/* Of two equal strides, the later dimension comes first. */
+static void sort_by_stride(int *dims, const bk_view *view, int first, int end) {
+    for (int dim = end - 1; dim >= first; dim--) {
+        int at = end - 1 - dim;
+        for (; at > 0 && bk_abs(view->strides[dims[at - 1]]) > bk_abs(view->strides[dim]); at--)
+            dims[at] = dims[at - 1];
+        dims[at] = dim;
+    }
+}
+
 static void restride_level(bk_view *view, const bk_view *old, int first, int end, bool tight) {
     const int64_t old_element = bk_max(bk_abs(bk_element_size(old, end)), 1);
     const int64_t element = bk_abs(bk_element_size(view, end));
     int64_t old_reach = old_element, reach = element;
-    bool done[BK_MAX_DIMS] = {false};
-    for (int left = end - first; left > 0; left--) {
-        int dim = -1;
-        for (int other = end - 1; other >= first; other--) {
-            if (!done[other] &&
-                (dim < 0 || bk_abs(old->strides[other]) < bk_abs(old->strides[dim])))
-                dim = other;
-        }
-        done[dim] = true;
+    int rising[BK_MAX_DIMS];
+    sort_by_stride(rising, old, first, end);
+    for (int k = 0; k < end - first; k++) {
+        const int dim = rising[k];
         const int64_t stride = bk_abs(old->strides[dim]), rest = stride % old_reach;
         const bool whole = rest % old_element == 0;
         int64_t scaled = bk_sum(bk_product(stride / old_reach, reach),

@@ -2,6 +2,8 @@
  * the strides left alone, rescaled, and rescaled with the least gaps. */
 #include "shrink/shrinker.h"
 
+#include "case/geometry.h"
+
 #include <string.h>
 
 typedef enum edit_kind { SET_EXTENT, SET_ITEMSIZE, DROP, DROP_KEEPING_POINTERS, MERGE } edit_kind;
@@ -96,6 +98,20 @@ static void edit_view(bk_view *view, edit e, int policy) {
         bk_wrapping_sum(bk_shape_len(view), bk_wrapping_difference(old.len, bk_shape_len(&old)));
 }
 
+static int64_t data_size(const bk_case *c, const bk_view *view) {
+    bk_geometry geometry;
+    if (bk_measure(&geometry, c, view))
+        return 0;
+    return bk_data_level(&geometry)->size * bk_data_level(&geometry)->rows;
+}
+
+/* Keeps the number of bytes that two sides share at their ends. */
+static void keep_shared_bytes(bk_case *c, const bk_case *old) {
+    c->overlap =
+        old->overlap + (old->overlap > 0 ? data_size(c, &c->src) - data_size(old, &old->src)
+                                         : data_size(old, &old->dst) - data_size(c, &c->dst));
+}
+
 static void follow_with_arguments(bk_case *c, const bk_case *old, edit e, int policy) {
     if (e.kind >= DROP && bk_dims(&c->src) < bk_dims(&old->src)) {
         remove_entries(c->indices, bk_dims(&old->src), e.dim, e.count);
@@ -114,13 +130,24 @@ static void follow_with_arguments(bk_case *c, const bk_case *old, edit e, int po
 
 /* `sides` has bit 0 for src and bit 1 for dst. */
 static bool try_edit_on(bk_shrinker *s, edit e, int sides) {
-    for (int policy = 0; policy < STRIDE_POLICIES; policy++) {
+    static const int policies[][2] = {{KEEP_STRIDES, KEEP_STRIDES},
+                                      {RESCALE, RESCALE},
+                                      {TIGHTEN, TIGHTEN},
+                                      {KEEP_STRIDES, RESCALE},
+                                      {RESCALE, KEEP_STRIDES}};
+    const bool has_both = bk_has_side(bk_best(s), 0) && bk_has_side(bk_best(s), 1);
+    for (size_t i = 0; i < (has_both ? BK_COUNT(policies) : STRIDE_POLICIES); i++) {
         bk_case candidate = *bk_best(s);
         for (int side = 0; side < 2; side++) {
             if ((sides >> side & 1) && bk_has_side(&candidate, side))
-                edit_view(bk_side_view(&candidate, side), e, policy);
+                edit_view(bk_side_view(&candidate, side), e, policies[i][side]);
         }
-        follow_with_arguments(&candidate, bk_best(s), e, policy);
+        follow_with_arguments(&candidate, bk_best(s), e, policies[i][0]);
+        if (bk_attempt(s, &candidate))
+            return true;
+        if (!candidate.overlaps)
+            continue;
+        keep_shared_bytes(&candidate, bk_best(s));
         if (bk_attempt(s, &candidate))
             return true;
     }
@@ -184,6 +211,23 @@ static void try_one_dimension(bk_shrinker *s) {
     bk_attempt(s, &candidate);
 }
 
+/* Makes the bytes of each item part of a dimension, for a failure that takes so many bytes. */
+static void try_spreading_items(bk_shrinker *s, int dim) {
+    bk_case candidate = *bk_best(s);
+    for (int side = 0; side < 2; side++) {
+        bk_view *view = bk_side_view(&candidate, side);
+        if (!bk_has_side(&candidate, side) || !view->has_shape || dim >= view->ndim ||
+            view->itemsize < 2)
+            continue;
+        if (view->has_strides && !bk_holds_pointers(view, bk_level_end(view, dim) - 1))
+            view->strides[dim] /= view->itemsize;
+        view->shape[dim] = bk_product(view->shape[dim], view->itemsize);
+        candidate.indices[dim] = bk_product(bk_best(s)->indices[dim], view->itemsize);
+        set_itemsize(view, 1);
+    }
+    bk_attempt(s, &candidate);
+}
+
 void bk_shrink_shape(bk_shrinker *s) {
     try_one_dimension(s);
     drop_dimensions(s);
@@ -201,4 +245,6 @@ void bk_shrink_shape(bk_shrinker *s) {
         rounded *= 2;
     propose_value(s, &itemsize, rounded);
     bk_lower(s, size, propose_value, &itemsize);
+    for (int dim = most_dims(s) - 1; dim >= 0; dim--)
+        try_spreading_items(s, dim);
 }

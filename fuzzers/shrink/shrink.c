@@ -5,6 +5,8 @@
  * failure. MINIMIZE keeps that, and may add extents of 1 or drop every dimension. */
 #include "shrink/shrinker.h"
 
+#include "generate/sweep.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -45,7 +47,8 @@ static void count_number(measure *m, int64_t value) {
 
 static void measure_view(measure *m, const bk_view *view) {
     m->size[0] += bk_dims(view);
-    m->size[1] += bk_min(bk_step_count(view), INT64_MAX / 2);
+    m->size[1] += bk_min(bk_product(bk_step_count(view), bk_max(bk_abs(bk_itemsize(view)), 1)),
+                         INT64_MAX / 2);
     m->size[2] += bk_min(bk_abs(view->itemsize), INT64_MAX / 2);
     count_number(m, view->misalign);
     count_number(m, view->ndim);
@@ -126,9 +129,14 @@ static bool view_may_become(const bk_shrinker *s, uint64_t was, uint64_t is) {
         const bool may_gap = s->stage == GENERALIZE && (was & (spacing | TRAIT(INDIRECT)));
         return !(gained & ~(may_gap ? TRAIT(GAPS) | TRAIT(NOT_PACKED) : 0));
     }
-    const uint64_t lost =
-        bk_causes((bk_traits){.src = was & ~is}).src | (was & ~is & TRAIT(EXTENT_4));
-    return !(gained & ~fewest_items) &&
+    /* Gaps may stand in for the dimensions or the order that made the strides what they were. */
+    const bool may_gap =
+        (was & is & TRAIT(REACH_32K)) || (s->traits.call & TRAIT(NOT_ORDER_C)) || (was & spacing);
+    const uint64_t allowed =
+        fewest_items | (s->options->generalize && may_gap ? TRAIT(GAPS) | TRAIT(NOT_PACKED) : 0);
+    const uint64_t length = is & TRAIT(REACH_32K) ? 0 : TRAIT(EXTENT_4);
+    const uint64_t lost = bk_causes((bk_traits){.src = was & ~is}).src | (was & ~is & length);
+    return !(gained & ~allowed) &&
            !(lost & ~(fewest_items | (is & TRAIT(IDLE_STRIDE) ? spacing : 0)));
 }
 
@@ -137,7 +145,9 @@ static bool may_become(const bk_shrinker *s, bk_traits traits) {
     const bool may_transpose =
         s->stage == GENERALIZE && ((s->traits.src | s->traits.dst) & TRAIT(FORTRAN));
     const uint64_t gained = is & ~was & ~(may_transpose ? TRAIT(NOT_ORDER_C) : 0);
-    return traits.flaw == s->traits.flaw && (s->stage == MINIMIZE ? is == was : !gained) &&
+    const uint64_t may_go = s->options->generalize ? TRAIT(NOT_ORDER_C) : 0;
+    return traits.flaw == s->traits.flaw && !gained &&
+           (s->stage != MINIMIZE || !(was & ~is & ~may_go)) &&
            view_may_become(s, s->traits.src, traits.src) &&
            view_may_become(s, s->traits.dst, traits.dst);
 }
@@ -157,6 +167,21 @@ static void adopt(bk_shrinker *s, const bk_case *c, const bk_verdict *verdict) {
     s->steps++;
 }
 
+static bool is_stray(bk_outcome outcome) {
+    return outcome == BK_BAD_READ || outcome == BK_BAD_WRITE || outcome == BK_UNDEFINED ||
+           outcome == BK_CRASH || outcome == BK_TABLE_CHANGED;
+}
+
+/* What comes of following a wrong pointer is an accident of the layout. */
+static bool fails_alike(const bk_shrinker *s, const bk_verdict *verdict) {
+    if (bk_same_failure(verdict, &s->best->verdict))
+        return true;
+    return s->options->generalize && s->stage != ISOLATE &&
+           ((s->traits.src | s->traits.dst) & TRAIT(SUBOFFSETS)) &&
+           is_stray(s->best->verdict.outcome) &&
+           (is_stray(verdict->outcome) || verdict->outcome == BK_WRONG_ITEMS);
+}
+
 bool bk_attempt(bk_shrinker *s, bk_case *candidate) {
     if (s->stopped)
         return false;
@@ -171,7 +196,7 @@ bool bk_attempt(bk_shrinker *s, bk_case *candidate) {
     bk_verdict verdict;
     if (s->seen[hash % SEEN_SLOTS] == hash || !run(s, candidate, &verdict))
         return false;
-    if (!bk_same_failure(&verdict, &s->best->verdict)) {
+    if (!fails_alike(s, &verdict)) {
         s->seen[hash % SEEN_SLOTS] = hash;
         return false;
     }
@@ -257,6 +282,29 @@ static void shrink_to_fixed_point(bk_shrinker *s) {
     }
 }
 
+/* The smallest case may differ from the best in several numbers at once. */
+static bool try_small_layouts(bk_shrinker *s) {
+    enum { MOST_BYTES = 16, MOST_OVERLAP = 2 };
+    const bk_case best = *bk_best(s);
+    const int64_t before = s->steps, reach = best.overlaps ? MOST_OVERLAP : 0;
+    const bool is_swept = best.op == BK_IS_CONTIGUOUS || best.op == BK_TO_CONTIGUOUS ||
+                          best.op == BK_FROM_CONTIGUOUS || best.op == BK_COPY;
+    if (!is_swept || s->traits.flaw || bk_main_view(&best)->len > MOST_BYTES)
+        return false;
+    for (uint64_t number = 0; !s->stopped; number++) {
+        bk_case candidate;
+        bk_case_init(&candidate, best.op);
+        if (!bk_sweep(&candidate, number) ||
+            bk_dims(bk_main_view(&candidate)) > bk_dims(bk_main_view(bk_best(s))))
+            break;
+        candidate.variant = best.variant;
+        candidate.overlaps = best.overlaps;
+        for (candidate.overlap = -reach; candidate.overlap <= reach; candidate.overlap++)
+            bk_attempt(s, &candidate);
+    }
+    return s->steps != before;
+}
+
 void bk_shrink(bk_shrunk *result, const bk_shrink_options *options) {
     bk_shrinker *s = bk_allocate(1, sizeof *s);
     s->options = options;
@@ -275,5 +323,7 @@ void bk_shrink(bk_shrunk *result, const bk_shrink_options *options) {
     result->cause = bk_causes(s->traits);
     s->stage = MINIMIZE;
     shrink_to_fixed_point(s);
+    if (options->generalize && try_small_layouts(s))
+        shrink_to_fixed_point(s);
     free(s);
 }

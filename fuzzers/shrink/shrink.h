@@ -28,7 +28,7 @@ typedef struct bk_shrunk {
 /* On entry `result` holds the failing case and its verdict. */
 void bk_shrink(bk_shrunk *result, const bk_shrink_options *options);
 
-/* Fewer dimensions, then fewer items, then smaller numbers. */
+/* Fewer dimensions, then fewer bytes, then smaller numbers. */
 bool bk_is_smaller(const bk_case *a, const bk_case *b);
 
 #endif

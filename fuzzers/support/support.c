@@ -4,6 +4,7 @@
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 
 void bk_internal_error(const char *format, ...) {
     va_list arguments;
@@ -32,6 +33,12 @@ void *bk_reallocate(void *old, size_t count, size_t size) {
 
 FILE *bk_open_text(char **text, size_t *size) {
     return present(open_memstream(text, size));
+}
+
+double bk_seconds(void) {
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (double)time.tv_sec + (double)time.tv_nsec * 1e-9;
 }
 
 /* FNV-1a, finished by the mixer so that every bit counts. */

@@ -22,6 +22,9 @@ void *bk_allocate(size_t count, size_t size);
 void *bk_reallocate(void *old, size_t count, size_t size);
 FILE *bk_open_text(char **text, size_t *size);
 
+/* On a clock that never goes back. */
+double bk_seconds(void);
+
 uint64_t bk_hash(uint64_t seed, const void *data, size_t size);
 uint64_t bk_random(uint64_t *state);
 void bk_random_bytes(uint64_t *state, uint8_t *out, size_t size);

@@ -47,14 +47,17 @@ size_t bk_decode(bk_case *c, const bk_target *target, const bk_abilities *abilit
     const unsigned byte = bk_byte(&source);
     const unsigned variant = abilities->routines & BK_ROUTINE(select_variant) ? byte : 0;
     start_case(c, target, op, variant);
+    size_t unread = size;
     if (target->takes_literals && bk_byte(&source) == LITERAL_FORM) {
         bk_source literal = source;
         if (bk_read_literal(&literal, c))
             return size - literal.size;
+        /* Bytes that are no literal serve as choices. Those that showed it count as read. */
+        unread = literal.size;
         start_case(c, target, op, variant);
     }
     target->draw(&source, c);
-    return size - source.size;
+    return size - (unread < source.size ? unread : source.size);
 }
 
 bool bk_is_literal(const bk_target *target, const uint8_t *data, size_t size) {

@@ -55,5 +55,6 @@ const bk_target bk_size_from_format_target = {
     .property = "a format's size is the oracle's",
     .operations = BK_BIT(BK_SIZE_FROM_FORMAT),
     .reads_formats = true,
+    .weight = 3,
     .draw = draw,
 };

@@ -9,7 +9,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
-#include <time.h>
 #include <unistd.h>
 
 static bk_board *board;
@@ -66,10 +65,13 @@ static void count(bool is_run, bool is_known) {
     board->muted += is_known;
 }
 
-static void run_input(void) {
+/* With a budget, passes over a large case if its like have had their share of the time. */
+static void run_input(bk_budget *budget) {
     static bk_case c;
     bk_decode(&c, bk_targets[board->target], &board->abilities, board->input, board->input_size);
     if (bk_case_problem(&c) || bk_case_excuse(&c, &board->abilities))
+        return;
+    if (budget && !bk_afford(budget, &c, BK_BY_SAMPLING))
         return;
     if (is_muted(&c, BK_PASSED)) {
         count(false, true);
@@ -94,12 +96,6 @@ static void load_or_exit(void) {
     _exit(2);
 }
 
-static double seconds_now(void) {
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + (double)time.tv_nsec * 1e-9;
-}
-
 static bk_share *choose_share(void) {
     bk_share *chosen = NULL;
     for (bk_share *share = board->shares; share < board->shares + bk_target_count; share++) {
@@ -111,18 +107,22 @@ static bk_share *choose_share(void) {
 
 static _Noreturn void sample(void) {
     enum { BATCH = 16 };
+    static bk_budget budgets[BK_MAX_TARGETS];
     load_or_exit();
-    double start = seconds_now();
+    double start = bk_seconds();
     for (bk_share *share; (share = choose_share()) != NULL;) {
         board->target = (int)(share - board->shares);
         const bk_target *target = bk_targets[board->target];
+        bk_budget *budget = &budgets[board->target];
+        budget->start = start;
         for (int i = 0; i < BATCH && share->next < share->end; i++) {
             board->input_size = bk_numbered_input(board->input, target, &board->abilities,
                                                   board->seed, share->next++);
             share->clock += board->counts_cases;
-            run_input();
+            run_input(board->counts_cases ? NULL : budget);
+            bk_settle(budget);
         }
-        const double end = seconds_now();
+        const double end = bk_seconds();
         share->seconds += end - start;
         share->clock += board->counts_cases ? 0 : (end - start) / bk_weight(target);
         start = end;
@@ -176,7 +176,7 @@ void bk_worker_input(const uint8_t *data, size_t size) {
     if (size > 0)
         memcpy(board->input, data, board->input_size);
     bk_listen_to_comparisons();
-    run_input();
+    run_input(NULL);
 }
 
 size_t bk_worker_mutate(uint8_t *data, size_t size, size_t max_size, unsigned seed,
