@@ -1,6 +1,7 @@
 #include "harness/toolchain.h"
 
 #include <string.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 static char *find_afl_compiler(bool cxx) {
@@ -38,11 +39,18 @@ void add_compiler(list *command, engine e, bool cxx) {
                             "-fno-sanitize-recover=all");
 }
 
+/* The limit holds for the log too, which may then be full before the cause is in it. */
+static bool is_at_size_limit(int log) {
+    struct rlimit limit;
+    return getrlimit(RLIMIT_FSIZE, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY &&
+           (rlim_t)lseek(log, 0, SEEK_END) >= limit.rlim_cur;
+}
+
 static _Noreturn void die_of_tool(int log, const char *failure) {
     enum { SHOWN_BYTES = 6000 };
     TEXT messages = read_log(log, 1 << 24);
     if (strstr(messages, "No space left") || strstr(messages, "File too large") ||
-        strstr(messages, "File size limit"))
+        strstr(messages, "File size limit") || is_at_size_limit(log))
         failure = "cannot write the build: the disk is full or a size limit was reached";
     else if (strstr(messages, "libclang_rt."))
         failure = "clang's sanitizer and libFuzzer runtimes are missing (Debian and Ubuntu: apt "
