@@ -15,3 +15,19 @@ jobs:
       - uses: actions/checkout@v4
       - run: git config --global --add safe.directory '*'
       - run: .ci/run
+  gate:
+    if: github.event_name == 'pull_request'
+    runs-on: ubuntu-latest
+    steps:
+      # The checkout is a merge, whose first parent is the branch that the request is for.
+      - uses: actions/checkout@v4
+        with:
+          fetch-depth: 2
+      - run: ci/gate HEAD^ --seconds 300 --jobs 2
+      - if: ${{ !cancelled() }}
+        run: cat bufcheck-out/summary.md >> "$GITHUB_STEP_SUMMARY"
+      - if: failure()
+        uses: actions/upload-artifact@v4
+        with:
+          name: findings
+          path: bufcheck-out/findings
