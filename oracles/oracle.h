@@ -146,6 +146,9 @@ typedef enum oracle_flaw {
 } oracle_flaw;
 
 oracle_flaw oracle_view_flaw(const oracle_view *view);
+
+/* The same, on a machine whose ptrdiff_t ends at `largest`. */
+oracle_flaw oracle_view_flaw_within(const oracle_view *view, uint64_t largest);
 oracle_flaw oracle_contiguous_copy_flaw(const oracle_view *view, bool written, int64_t len,
                                         char order);
 oracle_flaw oracle_copy_flaw(const oracle_view *dst, const oracle_view *src);

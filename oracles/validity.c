@@ -1,8 +1,8 @@
 #include "oracle.h"
 #include "saturating.h"
 
-/* Whether some item's offset within its own block is beyond ptrdiff_t. */
-static bool offsets_overflow(const oracle_view *view) {
+/* Whether some item's offset within its own block is beyond a signed type. */
+static bool offsets_overflow(const oracle_view *view, uint64_t largest) {
     uint64_t forward = 0, backward = 0;
     for (int dim = 0; dim < view->ndim; dim++) {
         const uint64_t travel =
@@ -11,7 +11,7 @@ static bool offsets_overflow(const oracle_view *view) {
             forward = saturating_add(forward, travel);
         else
             backward = saturating_add(backward, travel);
-        if (forward > PTRDIFF_MAX || backward > magnitude(PTRDIFF_MIN))
+        if (forward > largest || backward > largest + 1)
             return true;
         if (view->suboffsets && view->suboffsets[dim] >= 0)
             forward = backward = 0;
@@ -20,6 +20,10 @@ static bool offsets_overflow(const oracle_view *view) {
 }
 
 oracle_flaw oracle_view_flaw(const oracle_view *view) {
+    return oracle_view_flaw_within(view, PTRDIFF_MAX);
+}
+
+oracle_flaw oracle_view_flaw_within(const oracle_view *view, uint64_t largest) {
     if (view->ndim < 0 || view->ndim > ORACLE_MAX_NDIM)
         return ORACLE_BAD_NDIM;
     if (view->strides && !view->shape)
@@ -37,12 +41,12 @@ oracle_flaw oracle_view_flaw(const oracle_view *view) {
             return ORACLE_NEGATIVE_EXTENT;
         len = saturating_multiply(len, (uint64_t)view->shape[dim]);
     }
-    if (len > PTRDIFF_MAX)
+    if (len > largest)
         return ORACLE_SIZE_OVERFLOW;
     if ((int64_t)len != view->len)
         return ORACLE_WRONG_LEN;
-    return len > 0 && view->strides && offsets_overflow(view) ? ORACLE_OFFSET_OVERFLOW
-                                                              : ORACLE_VALID;
+    return len > 0 && view->strides && offsets_overflow(view, largest) ? ORACLE_OFFSET_OVERFLOW
+                                                                       : ORACLE_VALID;
 }
 
 oracle_flaw oracle_contiguous_copy_flaw(const oracle_view *view, bool written, int64_t len,

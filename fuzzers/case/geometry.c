@@ -121,7 +121,8 @@ static void repair(bk_view *view) {
 
 const char *bk_measure(bk_geometry *geometry, const bk_case *c, const bk_view *view) {
     const oracle_view model = bk_model(view);
-    if (oracle_view_flaw(&model) == ORACLE_VALID)
+    /* The generators go by the geometry, so it is the same on every machine. */
+    if (oracle_view_flaw_within(&model, INT64_MAX) == ORACLE_VALID)
         return measure_valid(geometry, c, view);
     bk_view nearest = *view;
     repair(&nearest);

@@ -96,9 +96,9 @@ static bool read_layout(bk_source *source, const bk_case *c, bk_view *view) {
         !tables_hold_whole_pointers(view))
         return false;
     const oracle_view model = bk_model(view);
-    view->rows =
-        oracle_is_indirect(&model) ? (bk_rows)((flags >> ROWS_SHIFT) % BK_ROWS_COUNT) : BK_ROWS_APART;
-    if (oracle_view_flaw(&model))
+    view->rows = oracle_is_indirect(&model) ? (bk_rows)((flags >> ROWS_SHIFT) % BK_ROWS_COUNT)
+                                            : BK_ROWS_APART;
+    if (oracle_view_flaw_within(&model, INT64_MAX))
         return false;
     bk_geometry geometry;
     bk_measure(&geometry, c, view);
