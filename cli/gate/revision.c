@@ -51,6 +51,10 @@ static list run_command(const list *command, const list *environment, const char
     return pieces;
 }
 
+static void discard(list output) {
+    list_free(&output);
+}
+
 static list git(const char *repository, const char *index, const char *failure, const char *words,
                 const char *operand) {
     LIST command = {0};
@@ -77,8 +81,8 @@ static void export_commit(gate *g, const char *repository, const char *commit, c
     TEXT failure = text("git cannot export %s from %s", commit, repository);
     make_folders(to);
     unlink(index);
-    LIST read = git(repository, index, failure, "read-tree", commit);
-    LIST written = git(repository, index, failure, "checkout-index --all", prefix);
+    discard(git(repository, index, failure, "read-tree", commit));
+    discard(git(repository, index, failure, "checkout-index --all", prefix));
     LIST entries = git(repository, NULL, failure, "ls-tree -r -z", commit);
     for (size_t i = 0; i < entries.count; i++) {
         static const char submodule[] = "160000 commit ";
@@ -262,5 +266,5 @@ void run_build(const version *v, const char *command) {
     TEXT failure = text("--build fails in %s", v->label);
     note("running --build in %s", v->label);
     enter(v);
-    LIST output = run_command(&shell, &environment, failure, '\n');
+    discard(run_command(&shell, &environment, failure, '\n'));
 }

@@ -47,7 +47,7 @@ def written(blocks: list[Any], pieces: list[Any]) -> list[Any]:
 def view_of(blocks: list[Any], view: dict[str, Any], keep_format: bool = False) -> Any:
     """Packed rows, of which a slice takes every so many. Items are unsigned unless kept."""
     shape, strides, size = view["shape"] or [], view["strides"] or [], view["itemsize"]
-    code = view["format"] if keep_format else CODES.get(size)
+    code: Any = view["format"] if keep_format else CODES.get(size)
     require(code in list("bBhHiIlLqQfdc") and struct.calcsize(code) == size)
     require(view["ndim"] == len(shape) == len(strides) and all(shape[1:]))
     require(shape or view["len"] == size)
@@ -61,8 +61,11 @@ def view_of(blocks: list[Any], view: dict[str, Any], keep_format: bool = False) 
     block, first = view["buf"]
     reach = stride * max(count - 1, 0)
     low, high = first + min(reach, 0), first + max(reach, 0) + row
-    memory = memoryview(blocks[block])[low:high] if count else memoryview(bytearray(row))
-    made: Any = memory.cast(code, [(high - low) // row, *shape[1:]] if shape else [])
+    memory = memoryview(blocks[block] if count else bytearray(row))
+    if count and (low, high) != (0, len(memory)):
+        memory = memory[low:high]
+    extents = [(high - low) // row, *shape[1:]] if shape else []
+    made: Any = memory.cast(code) if len(shape) == 1 else memory.cast(code, extents)
     if shape and (stride != row or not count):
         made = made[:: stride // row] if count else made[0 : 0 : stride // row]
     return made.toreadonly() if view["readonly"] else made
@@ -82,8 +85,8 @@ def item_bytes(view: Any, index: list[int]) -> bytes:
 def call(op: str, a: dict[str, Any], blocks: list[Any]) -> Any:
     if op == "size_from_format":
         return struct.calcsize(a["format"])
-    src = view_of(blocks, a["src"], keep_format=op == "equal") if "src" in a else None
-    dst = view_of(blocks, a["dst"], keep_format=op == "equal") if "dst" in a else None
+    src: Any = view_of(blocks, a["src"], keep_format=op == "equal") if "src" in a else None
+    dst: Any = view_of(blocks, a["dst"], keep_format=op == "equal") if "dst" in a else None
     require(a.get("dim", 0) == 0 and a.get("order", "C") in "CFA")
     cut = slice(a.get("start"), a.get("stop"), a.get("step"))
     if op == "is_contiguous":

@@ -145,6 +145,14 @@ def test_a_stored_case_shows_what_no_short_campaign_would(repository):
     assert view[0] * view[1] == 7919 * 13
 
 
+def test_a_failure_that_does_not_repeat_is_new_only_if_the_old_version_has_none(repository):
+    edit("adapter.c", "if (len > 0)", "static int calls;\nif (len > 0 && ++calls < 20)")
+    result = gate(*SOURCES, "--old-revision", "HEAD", status=1)
+    assert [finding["repeats"] for finding in result["new"]] == [False]
+    commit_all()
+    assert counts(gate(*SOURCES, "--old-revision", "HEAD", status=0)) == (0, 0, 1)
+
+
 def test_a_fault_is_not_fixed_by_refusing_its_input(repository):
     edit("gather.c", "i * strides[0]", "i * (strides[0] < 0 ? 0 : strides[0])")
     commit_all()

@@ -66,9 +66,10 @@ static bool is_read(const bk_scene *scene, const bk_side *side) {
 }
 
 static json_t *place_items(const bk_scene *scene) {
-    const bk_side *const sides[] = {&scene->src, &scene->dst, &scene->bytes};
-    unsigned char *items[BK_COUNT(sides)] = {0};
-    for (size_t i = 0; i < BK_COUNT(sides); i++) {
+    enum { SIDES = 3 };
+    const bk_side *const sides[SIDES] = {&scene->src, &scene->dst, &scene->bytes};
+    unsigned char *items[SIDES] = {0};
+    for (size_t i = 0; i < SIDES; i++) {
         if (!is_read(scene, sides[i]))
             continue;
         items[i] = bk_allocate((size_t)sides[i]->model.len + 1, 1);
@@ -82,7 +83,7 @@ static json_t *place_items(const bk_scene *scene) {
         memset(span->bytes, fill_of(&scene->blocks[span->start.block]), (size_t)span->size);
     }
     copy_spans(&scene->expected, &scene->actual);
-    for (size_t i = 0; i < BK_COUNT(sides); i++) {
+    for (size_t i = 0; i < SIDES; i++) {
         if (items[i])
             oracle_scatter(&scene->expected, &sides[i]->model, 'C', items[i]);
         free(items[i]);
