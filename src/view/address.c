@@ -5,8 +5,15 @@ void *bc_get_pointer(const bc_view *view, const ptrdiff_t *indices) {
     if (!indices)
         return at;
     if (view->strides && !view->suboffsets) {
+        /* For matrices and images, a loop would cost as much as the arithmetic. */
+        const ptrdiff_t *strides = view->strides;
+        if (view->ndim == 2)
+            return at + (indices[0] * strides[0] + indices[1] * strides[1]);
+        if (view->ndim == 3)
+            return at +
+                   (indices[0] * strides[0] + indices[1] * strides[1] + indices[2] * strides[2]);
         for (int dim = 0; dim < view->ndim; dim++)
-            at += indices[dim] * view->strides[dim];
+            at += indices[dim] * strides[dim];
         return at;
     }
     if (view->strides) {
