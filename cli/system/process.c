@@ -96,6 +96,11 @@ static _Noreturn void become(const launch *how, pid_t parent, int stop_signal) {
     /* Fixed addresses make failures repeat, and older sanitizers cannot start under the wider
      * randomization of newer kernels. */
     personality((unsigned long)personality(0xffffffff) | ADDR_NO_RANDOMIZE);
+    /* A write past a size limit then fails with a message, where clang would seem to crash. */
+    sigset_t size_limit;
+    sigemptyset(&size_limit);
+    sigaddset(&size_limit, SIGXFSZ);
+    sigprocmask(SIG_BLOCK, &size_limit, NULL);
     setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
     dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
     dup2(how->output, STDOUT_FILENO);

@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 
 import pytest
-from kit import BUFCHECK, BUILD, ROOT, UNRULY, bufcheck, succeed, summary, trouble
+from kit import BUFCHECK, BUILD, PLAIN, ROOT, UNRULY, bufcheck, succeed, summary, trouble
 
 each_engine = pytest.mark.parametrize("engine", ["libfuzzer", "afl"])
 
@@ -32,9 +32,25 @@ def processes_here():
     return [process.name for process in others if works_here(process)]
 
 
-def start(*arguments, misdeed="", **options):
-    command = [BUFCHECK, "fuzz", "--adapter", UNRULY, "--seconds", "600", *arguments]
-    return subprocess.Popen(command, env={**os.environ, "MISDEED": misdeed}, **options)
+def start(*arguments, adapter=UNRULY, env=None, **options):
+    command = [BUFCHECK, "fuzz", "--adapter", adapter, "--seconds", "600", *arguments]
+    return subprocess.Popen(command, env={**os.environ, **(env or {})}, **options)
+
+
+def write_half_wrong_adapter():
+    """Its copy has code for an engine to cover, and its is_contiguous is wrong under $WRONG."""
+    Path("half.c").write_text(f"""
+        #define bufcheck_adapter plain_adapter
+        #include "{PLAIN}"
+        #undef bufcheck_adapter
+        static int never(const bc_view *view, char order) {{ return 0; }}
+        const bc_adapter *bufcheck_adapter(void) {{
+            static bc_adapter adapter;
+            adapter = *plain_adapter();
+            adapter.is_contiguous = getenv("WRONG") ? never : adapter.is_contiguous;
+            return &adapter;
+        }}""")
+    return "half.c"
 
 
 def inputs_in(*patterns):
@@ -65,7 +81,8 @@ def test_stopping_loses_nothing_and_leaves_no_process(engine, stop):
     seeds = {path.read_bytes() for path in (ROOT / "corpus" / "seeds" / "copy").iterdir()}
     # AFL++ keeps its inputs apart until its turn ends.
     places = ["corpus/copy/[!.]*", *(f".engines/copy/{job}/default/queue/id*" for job in (0, 1))]
-    campaign = start(*targets, "--jobs", "2", misdeed="wrong-answer")
+    adapter = write_half_wrong_adapter()
+    campaign = start(*targets, "--jobs", "2", adapter=adapter, env={"WRONG": "1"})
     try:
         wait_until(lambda: files_in("findings") and inputs_in(*places) - seeds)
         corpus = inputs_in(*places)
@@ -75,7 +92,7 @@ def test_stopping_loses_nothing_and_leaves_no_process(engine, stop):
     wait_until(lambda: not processes_here())
     assert {path.name for path in files_in("findings")} == {"case.json", "report.txt", "test.c"}
 
-    second = bufcheck("fuzz", "--adapter", UNRULY, *targets, "--seconds", 1)
+    second = bufcheck("fuzz", "--adapter", adapter, *targets, "--seconds", 1)
     assert second.returncode == 0
     assert "resuming from" in second.stderr
     assert "no longer fail" in second.stdout
