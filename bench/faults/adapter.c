@@ -4,6 +4,7 @@
  *     BUFCHECK_FAULT=tile_tail bufcheck fuzz --adapter bench/faults/adapter.c --seconds 10 */
 #include "planted/copy.h"
 #include "planted/format.h"
+#include "planted/lending.h"
 
 #include <stdio.h>
 
@@ -20,7 +21,6 @@ const bc_adapter *bufcheck_adapter(void) {
     static const bc_adapter adapter = {
         .abi = BC_ADAPTER_ABI,
         .name = "catalogue",
-        .lacks = BC_LACKS_EXTENDED_FORMATS,
         .promises = BC_PROMISES_VALIDATION | BC_PROMISES_OVERLAP,
         .get_pointer = get_pointer,
         .is_contiguous = is_contiguous,
@@ -31,6 +31,12 @@ const bc_adapter *bufcheck_adapter(void) {
         .size_from_format = size_from_format,
         .validate = validate,
         .validate_bounds = validate_bounds,
+        .answer_request = answer_request,
+        .slice = slice,
+        .release = release,
+        .list_values = list_values,
+        .canonical_format = write_format,
+        .same_format = compare_formats,
     };
     const char *name = getenv("BUFCHECK_FAULT");
     choose_fault(name && *name ? name : "none");

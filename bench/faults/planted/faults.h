@@ -42,7 +42,13 @@
     X(half_float_unaligned) X(array_after_string_unaligned) X(equals_mark_aligns) \
     X(empty_pascal_string_takes_a_byte) X(leading_zero_is_octal) X(only_blanks_are_space) \
     X(repeat_count_in_16_bits) X(repeat_count_in_32_bits) X(repeat_count_wraps) \
-    X(thirty_two_fields_at_most)
+    X(thirty_two_fields_at_most) \
+    X(simple_request_granted_on_strides) X(contiguity_request_unchecked) \
+    X(any_request_means_both) X(immutable_granted_writable) X(no_shape_for_nd) \
+    X(no_strides_when_packed) X(itemsize_from_len) X(record_exported_as_bytes) \
+    X(negative_suboffsets_exported) X(slice_keeps_parent_shape) X(slice_start_unscaled) \
+    X(never_released) X(scalar_after_array_refused) X(formats_compared_as_text) \
+    X(packed_record_marked_aligned) X(padding_left_out) X(trailing_padding_left_out)
 // clang-format on
 
 #define FAULT_ID(name) FAULT_##name,

@@ -1,7 +1,8 @@
-/* Sizes of formats in the struct module's syntax. */
+/* Formats. Those in the struct module's syntax are read here, and the rest by the library. */
 #ifndef PLANTED_FORMAT_H
 #define PLANTED_FORMAT_H
 
+#include "../../../fuzzers/adapters/library_formats.h"
 #include "faults.h"
 
 static ptrdiff_t size_of_code(char code, bool native) {
@@ -68,8 +69,34 @@ static ptrdiff_t size_of_struct(const char *at) {
     return FAULT(trailing_padding_added) ? total + (-total & (widest - 1)) : total;
 }
 
+static bool has_additions(const char *format) {
+    return strpbrk(format, "^tguwOZzFD&TX(:") || (*format && strpbrk(format + 1, "@=<>!"));
+}
+
 static ptrdiff_t size_from_format(const char *format) {
-    return size_of_struct(format ? format : "B");
+    if (!format || !has_additions(format))
+        return size_of_struct(format ? format : "B");
+    const char *shape = strchr(format, ')');
+    if (FAULT(scalar_after_array_refused) && strchr(format, '{') && shape && strpbrk(shape, "fd"))
+        return BC_ERROR_FORMAT;
+    return bc_size_from_format(format);
+}
+
+static int compare_formats(const char *a, const char *b) {
+    const int same = same_format(a, b);
+    return FAULT(formats_compared_as_text) && same == 1 ? strcmp(a, b) == 0 : same;
+}
+
+static ptrdiff_t write_format(const char *format, char *out, ptrdiff_t capacity) {
+    const ptrdiff_t length = canonical_format(format, out, capacity);
+    for (ptrdiff_t i = 0; length < capacity && i < length; i++) {
+        if (FAULT(packed_record_marked_aligned) && strchr("^=<>", out[i]))
+            out[i] = '@';
+        const bool is_last = out[i + 1] == '}' || out[i + 1] == '\0';
+        if (out[i] == 'x' && (is_last ? FAULT(trailing_padding_left_out) : FAULT(padding_left_out)))
+            out[i] = ' ';
+    }
+    return length;
 }
 
 #endif
