@@ -83,6 +83,15 @@ static bool tables_hold_whole_pointers(const bk_view *view) {
     return true;
 }
 
+/* An empty view has no memory to limit it, but correct code may still step along its strides. */
+static bool stays_near(const bk_view *view) {
+    int64_t travel = 0;
+    for (int dim = 0; view->has_strides && dim < view->ndim; dim++)
+        travel =
+            bk_sum(travel, bk_product(bk_abs(view->strides[dim]), bk_max(view->shape[dim] - 1, 0)));
+    return travel <= largest_span;
+}
+
 static bool read_layout(bk_source *source, const bk_case *c, bk_view *view) {
     const unsigned flags = bk_byte(source);
     view->misalign = bk_below(source, BK_ALIGNMENT);
@@ -93,7 +102,7 @@ static bool read_layout(bk_source *source, const bk_case *c, bk_view *view) {
     if (!read_numbers(source, view->strides, view->has_strides ? view->ndim : 0, -largest_number) ||
         !read_numbers(source, view->suboffsets, view->has_suboffsets ? view->ndim : 0,
                       -largest_number) ||
-        !tables_hold_whole_pointers(view))
+        !tables_hold_whole_pointers(view) || !stays_near(view))
         return false;
     const oracle_view model = bk_model(view);
     view->rows = oracle_is_indirect(&model) ? (bk_rows)((flags >> ROWS_SHIFT) % BK_ROWS_COUNT)

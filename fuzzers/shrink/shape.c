@@ -30,9 +30,9 @@ static void remove_dims(bk_view *view, int first, int count) {
         view->has_shape = view->has_strides = view->has_suboffsets = false;
 }
 
-static void set_itemsize(bk_view *view, int64_t itemsize) {
+static void set_itemsize(bk_view *view, int64_t itemsize, int policy) {
     const int64_t old = bk_max(bk_abs(view->itemsize), 1);
-    for (int dim = 0; view->has_suboffsets && dim < view->ndim; dim++) {
+    for (int dim = 0; policy != KEEP_STRIDES && view->has_suboffsets && dim < view->ndim; dim++) {
         if (view->suboffsets[dim] > 0 && view->suboffsets[dim] % old == 0)
             view->suboffsets[dim] = bk_product(view->suboffsets[dim] / old, itemsize);
     }
@@ -72,7 +72,7 @@ static void edit_view(bk_view *view, edit e, int policy) {
     const bk_view old = *view;
     if (bk_is_flat(view)) {
         if (e.kind == SET_ITEMSIZE)
-            set_itemsize(view, e.value);
+            set_itemsize(view, e.value, policy);
         else if (e.kind == SET_EXTENT && e.dim == 0)
             view->len = e.value;
         if (view->has_strides && e.kind == DROP && view->ndim > e.dim + e.count)
@@ -80,7 +80,7 @@ static void edit_view(bk_view *view, edit e, int policy) {
         return;
     }
     if (e.kind == SET_ITEMSIZE)
-        set_itemsize(view, e.value);
+        set_itemsize(view, e.value, policy);
     else if (e.dim + e.count + (e.kind == MERGE) <= view->ndim)
         edit_extents(view, e);
     else
@@ -223,8 +223,26 @@ static void try_spreading_items(bk_shrinker *s, int dim) {
             view->strides[dim] /= view->itemsize;
         view->shape[dim] = bk_product(view->shape[dim], view->itemsize);
         candidate.indices[dim] = bk_product(bk_best(s)->indices[dim], view->itemsize);
-        set_itemsize(view, 1);
+        set_itemsize(view, 1, KEEP_STRIDES);
     }
+    bk_attempt(s, &candidate);
+}
+
+/* Goes the whole way along a dimension in one step, for a failure that takes such an offset. */
+static void try_one_long_step(bk_shrinker *s, int side, int dim) {
+    bk_case candidate = *bk_best(s);
+    const bk_view *old = bk_best_view(s, side);
+    if (!bk_has_side(&candidate, side) || !old->has_shape || !old->has_strides ||
+        dim >= old->ndim || old->shape[dim] <= 2)
+        return;
+    for (int each = 0; each < 2; each++) {
+        if (bk_has_side(&candidate, each))
+            edit_view(bk_side_view(&candidate, each), (edit){SET_EXTENT, dim, 1, 2},
+                      each == side ? KEEP_STRIDES : RESCALE);
+    }
+    bk_side_view(&candidate, side)->strides[dim] =
+        bk_product(old->strides[dim], old->shape[dim] - 1);
+    candidate.indices[dim] = bk_min(candidate.indices[dim], 1);
     bk_attempt(s, &candidate);
 }
 
@@ -245,6 +263,9 @@ void bk_shrink_shape(bk_shrinker *s) {
         rounded *= 2;
     propose_value(s, &itemsize, rounded);
     bk_lower(s, size, propose_value, &itemsize);
-    for (int dim = most_dims(s) - 1; dim >= 0; dim--)
+    for (int dim = most_dims(s) - 1; dim >= 0; dim--) {
         try_spreading_items(s, dim);
+        try_one_long_step(s, 0, dim);
+        try_one_long_step(s, 1, dim);
+    }
 }

@@ -15,6 +15,8 @@ size_t bk_worker_mutate(uint8_t *data, size_t size, size_t max_size, unsigned se
 
 /* Weak, because only some engines have it. */
 __attribute__((weak)) size_t LLVMFuzzerMutate(uint8_t *data, size_t size, size_t max_size);
+// NOLINTNEXTLINE(bugprone-reserved-identifier)
+__attribute__((weak)) void __msan_unpoison(const volatile void *start, size_t size);
 
 size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t max_size, unsigned seed);
 int LLVMFuzzerInitialize(int *argc, char ***argv);
@@ -31,8 +33,20 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     return 0;
 }
 
+/* libFuzzer is built without MemorySanitizer, which so takes the bytes it writes for unset. */
+static size_t mark_as_set(const uint8_t *data, size_t size) {
+    if (__msan_unpoison)
+        __msan_unpoison(data, size);
+    return size;
+}
+
+static size_t mutate_bytes(uint8_t *data, size_t size, size_t max_size) {
+    return mark_as_set(data, LLVMFuzzerMutate(data, size, max_size));
+}
+
 size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t max_size, unsigned seed) {
-    return bk_worker_mutate(data, size, max_size, seed, LLVMFuzzerMutate);
+    return bk_worker_mutate(data, mark_as_set(data, size), max_size, seed,
+                            LLVMFuzzerMutate ? mutate_bytes : NULL);
 }
 
 #ifdef BK_NO_ENGINE
