@@ -55,7 +55,8 @@ set(environment "BUFCHECK_CACHE=${PROJECT_BINARY_DIR}/cache" "BUFCHECK_BUILD=${P
 
 # The folder is read when the test runs, so a new case needs no other edit.
 add_test(NAME regressions COMMAND bufcheck replay "${PROJECT_SOURCE_DIR}/corpus/regressions")
-add_test(NAME seeds COMMAND bufcheck replay "${PROJECT_SOURCE_DIR}/corpus/seeds")
+add_test(NAME seeds COMMAND bufcheck replay "${PROJECT_SOURCE_DIR}/corpus/seeds"
+                                            "${PROJECT_SOURCE_DIR}/corpus/library")
 set_tests_properties(regressions seeds PROPERTIES ENVIRONMENT "${environment}")
 
 find_program(PYTEST pytest HINTS "${PROJECT_SOURCE_DIR}/build/venv/bin" REQUIRED)
