@@ -38,7 +38,7 @@ COMMON_FORMATS = (
 
 # The generator's BC_LACKS_ bits. They save drawing what would only be thrown away.
 _LACKS = {"indirect": 0x1, "negative": 0x2, "unaligned": 0x4}
-_MOST_BYTES, _MOST_ITEMS, _MOST_MISSES = 1 << 17, 1 << 13, 20_000
+_MOST_BYTES, _MOST_ITEMS, _MOST_MISSES = 1 << 17, 1 << 13, 5000
 _PLAIN_SHAPES = (3,), (2, 3), (3, 3), (2, 3, 4)
 
 

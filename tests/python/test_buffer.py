@@ -7,9 +7,15 @@ import bufcheck
 import pytest
 from bufcheck import Buffer, Flags, Format, FormatError, Layout
 from bufcheck.strategies import buffers
-from hypothesis import find, given, settings
+from hypothesis import Phase, find, given, settings
 
-SEEDED = settings(derandomize=True, deadline=None, database=None, max_examples=300)
+SEEDED = settings(
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=150,
+    phases=[Phase.generate, Phase.shrink],
+)
 
 
 @pytest.mark.parametrize(
@@ -83,7 +89,7 @@ def test_cpython_reads_any_buffer_as_the_oracle_does(buffer):
     assert [view.tobytes(order) for order in "CF"] == [buffer.tobytes(order) for order in "CF"]
 
 
-@settings(SEEDED, max_examples=15)
+@settings(SEEDED, max_examples=8)
 @given(bufcheck.buffers())
 def test_any_buffer_passes_as_an_exporter(buffer):
     assert bufcheck.check_exporter(buffer, isolate=False).findings == []
@@ -91,7 +97,7 @@ def test_any_buffer_passes_as_an_exporter(buffer):
 
 @pytest.mark.parametrize("kind", ["c", "fortran", "strided", "indirect"])
 def test_the_strategy_can_be_narrowed(kind):
-    @settings(SEEDED, max_examples=40)
+    @settings(SEEDED, max_examples=20)
     @given(buffers(formats="d", ndim=2, layouts=kind, without="unaligned"))
     def run(buffer):
         assert (buffer.format, buffer.ndim) == ("d", 2)

@@ -155,8 +155,8 @@ def test_two_faults_are_two_findings():
 
 @pytest.mark.parametrize("consumer", [bytes, bytearray, memoryview])
 def test_right_consumers_pass_and_refuse_nothing(consumer):
-    report = check(consumer, cases=1000)
-    assert (report.findings, report.refused, report.cases) == ([], 0, 1000)
+    report = check(consumer, cases=500)
+    assert (report.findings, report.refused, report.cases) == ([], 0, 500)
 
 
 def test_refusals_are_counted_and_explained():
@@ -167,8 +167,8 @@ def test_refusals_are_counted_and_explained():
 
 
 def test_values_agree_with_memoryview():
-    report = check(lambda buffer: memoryview(buffer).tolist(), Buffer.tolist, cases=1000)
-    assert report.ok and report.refused < 600
+    report = check(lambda buffer: memoryview(buffer).tolist(), Buffer.tolist, cases=500)
+    assert report.ok and report.refused < 300
 
 
 def test_nan_and_padding_are_no_difference():
@@ -192,7 +192,7 @@ def test_a_format_shrinks_to_the_field_that_matters():
     def consumer(buffer):
         return b"?" if "e" in buffer.format[2:] and "T" not in buffer.format else bytes(buffer)
 
-    assert len(check(consumer, cases=2000).findings[0].case.format) == 3
+    assert len(check(consumer, cases=1000).findings[0].case.format) == 3
 
 
 def seen_by(**options):

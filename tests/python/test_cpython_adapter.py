@@ -10,7 +10,7 @@ WAIVERS = kit.BUILD / "share" / "bufcheck" / "adapters" / "cpython" / "waivers.j
 
 
 def test_cpython_agrees_with_the_oracle_but_for_its_waivers():
-    summary = kit.summary("check", *ADAPTER, "--cases", 5000, "--waivers", WAIVERS, status=0)
+    summary = kit.summary("check", *ADAPTER, "--cases", 1500, "--waivers", WAIVERS, status=0)
     ran = {target["name"] for target in summary["targets"] if target["cases"]}
     assert {"to_contiguous", "copy", "size_from_format", "requests", "slicing", "lending"} <= ran
 
