@@ -31,7 +31,7 @@ class _Dimension(NamedTuple):
 
 
 def _mostly(usual: Value, others: Sequence[Value], allowed: bool) -> st.SearchStrategy[Value]:
-    return st.sampled_from([usual] * 3 * len(others) + [*others] if allowed else [usual])
+    return st.sampled_from([usual] * 2 * len(others) + [*others] if allowed else [usual])
 
 
 def _dimensions(scope: Scope, max_extent: int) -> st.SearchStrategy[list[_Dimension]]:
@@ -39,18 +39,24 @@ def _dimensions(scope: Scope, max_extent: int) -> st.SearchStrategy[list[_Dimens
     spacings = ["one more", "doubled"]
     spacings += ["one byte more"] * scope.allows("unaligned")
     spacings += ["none", "one element"] * scope.allows("overlapping")
-    suboffsets = _mostly(-1, [0, 1], scope.allows("indirect"))
+    suboffsets = st.sampled_from([-1] * 14 + [0, 1] * scope.allows("indirect"))
     turns = [{"deeper"}] + [{"reversed"}, {"reversed", "deeper"}] * scope.allows("negative")
-    extents = st.integers(1, max_extent + scope.allows("empty"))
+    extents = [1, *sorted([*range(2, max_extent + 1)] * 3), *[0] * scope.allows("empty")]
     dimension = st.builds(
         _Dimension,
-        extents.map(lambda extent: extent % (max_extent + 1)),
+        st.sampled_from(extents),
         _mostly("packed", spacings, bends),
         _mostly(set[str](), turns, bends),
         st.integers(-1, 1) if scope.layouts == ["indirect"] else suboffsets,
     )
-    sizes = [(ndim, ndim) for ndim in scope.ndims or ()] or [(0, 4)]
+    sizes = [(ndim, ndim) for ndim in scope.ndims or ()] or [(0, 4), (1, 4), (2, 4), (2, 4)]
     return st.one_of([st.lists(dimension, min_size=low, max_size=high) for low, high in sizes])
+
+
+def _unbent_unless(is_bent: bool, dimensions: list[_Dimension]) -> list[_Dimension]:
+    return (
+        dimensions if is_bent else [_Dimension(d.extent, "packed", set(), -1) for d in dimensions]
+    )
 
 
 def _strides(level: list[_Dimension], element: int, is_fortran: bool) -> list[int]:
@@ -108,11 +114,17 @@ def buffers(
     if not 1 <= max_extent <= 1 << 16:
         raise ValueError(f"max_extent is from 1 to 65536, not {max_extent!r}")
     scope = Scope(formats, ndim, layouts, without)
+    dimensions = _dimensions(scope, max_extent)
+    if scope.allows("c") or scope.allows("fortran"):
+        # With several dimensions, chance alone would seldom leave them all unbent.
+        dimensions = st.builds(
+            _unbent_unless, st.sampled_from([False, True, True, True]), dimensions
+        )
     orders = [scope.layouts == ["fortran"], scope.layouts != ["c"]]
     candidates = st.builds(
         _layout,
         st.sampled_from(scope.formats or _FORMATS),
-        _dimensions(scope, max_extent),
+        dimensions,
         st.sampled_from(orders),
         _mostly(False, [True], scope.allows("readonly")),
         _mostly(0, [1, 4], scope.allows("unaligned")),

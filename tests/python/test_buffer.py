@@ -110,14 +110,16 @@ def test_the_strategy_can_be_narrowed(kind):
     ("condition", "smallest"),
     [
         (lambda b: True, [Layout(())]),
-        (lambda b: "strided" in b.layout.features, [Layout(2, stride) for stride in (2, -1, 0)]),
+        (lambda b: "strided" in b.layout.features and min(b.strides) > b.itemsize, [Layout(2, 2)]),
         (lambda b: b.nbytes > 1 and min(b.strides, default=0) < 0, [Layout(2, -1)]),
         (lambda b: b.nbytes and b.suboffsets, [Layout(1, suboffsets=0)]),
         (lambda b: b.layout.features & {"c", "fortran"} == {"fortran"}, [Layout((2, 2), (1, 2))]),
     ],
 )
 def test_the_strategy_shrinks(condition, smallest):
-    assert find(buffers(), condition, settings=SEEDED).layout in smallest
+    assert (
+        find(buffers(), condition, settings=settings(SEEDED, max_examples=1000)).layout in smallest
+    )
 
 
 def test_formats():
