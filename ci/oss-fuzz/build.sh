@@ -21,7 +21,10 @@ if [ "${SANITIZER:-}" = undefined ]; then
     cc+=("-fsanitize=$checks" "-fno-sanitize-recover=$checks")
     cxx+=("-fsanitize=$checks" "-fno-sanitize-recover=$checks")
 fi
-own=(-std=c11 -D_GNU_SOURCE -DBC_TUNABLE -I"$root"/{include,src,oracles,fuzzers})
+# The kit calls each sanitizer through a weak symbol. OSS-Fuzz's check of a build counts such calls
+# by name, and would take a PLT entry for a second sanitizer.
+own=(-std=c11 -fno-plt -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DBC_TUNABLE
+    -I"$root"/{include,src,oracles,fuzzers})
 
 running=()
 finish_oldest() {
@@ -43,7 +46,11 @@ compile() {
     in_background "$@" -c -o "${objects[-1]}"
 }
 
-[ $# -gt 0 ] || set -- -DBC_TUNABLE -I"$root/src" "$root/fuzzers/adapters/library.c"
+corpora=(seeds)
+if [ $# = 0 ]; then
+    set -- -DBC_TUNABLE -I"$root/src" "$root/fuzzers/adapters/library.c"
+    corpora+=(library)
+fi
 flags=(-I"$root/include") libraries=()
 for word; do
     case $word in
@@ -77,12 +84,15 @@ ASAN_OPTIONS=detect_leaks=0 LLVM_PROFILE_FILE=/dev/null "$work/list_targets" >"$
 
 build_target() {
     local target=$1 dictionary=$2 longest_input=$3
-    "${cc[@]}" "-DBK_TARGET=\"$target\"" -c "$root/fuzzers/worker/entry.c" -o "$work/$target.o"
+    "${cc[@]}" "${own[@]}" "-DBK_TARGET=\"$target\"" -c "$root/fuzzers/worker/entry.c" -o "$work/$target.o"
     link "$work/$target.o" "${engine[@]}" -o "$out/$target"
     cp "$root/corpus/$dictionary.dict" "$out/$target.dict"
     printf '[libfuzzer]\nmax_len = %s\nlen_control = 0\n' "$longest_input" >"$out/$target.options"
     rm -f "$out/${target}_seed_corpus.zip"
-    (cd "$root/corpus/seeds/$target" && zip -qX "$out/${target}_seed_corpus.zip" ./*)
+    for corpus in "${corpora[@]}"; do
+        [ ! -d "$root/corpus/$corpus/$target" ] ||
+            zip -qXjr "$out/${target}_seed_corpus.zip" "$root/corpus/$corpus/$target"
+    done
 }
 
 while read -ra line; do

@@ -82,7 +82,7 @@ def unpack_seeds(out, target):
     folder = Path("seeds", target)
     with zipfile.ZipFile(out / f"{target}_seed_corpus.zip") as archive:
         archive.extractall(folder)
-    assert contents(folder) == contents(ROOT / "corpus" / "seeds" / target)
+    assert contents(folder).items() >= contents(ROOT / "corpus" / "seeds" / target).items()
     return folder
 
 
@@ -118,7 +118,7 @@ def test_every_target_runs_under_libfuzzer(sanitizer):
         assert result.returncode == 0, result.stderr
         assert re.search(r"^Done \d+ runs", result.stderr, re.MULTILINE)
 
-    # The bounds are those of OSS-Fuzz's check of a build.
+    # OSS-Fuzz rejects a build with too few calls to its own sanitizer, or too many to another.
     calls = sanitizer_calls(out / "copy")
     assert calls["asan"] >= 1000 if sanitizer == "address" else calls["asan"] == 0
     assert calls["msan"] >= 1000 if sanitizer == "memory" else calls["msan"] <= 3
