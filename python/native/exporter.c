@@ -86,14 +86,13 @@ static PyObject *gather(PyObject *object, PyObject *arguments) {
 
 static PyObject *scatter(PyObject *object, PyObject *arguments) {
     const bk_scene *scene = ((exporter *)object)->scene;
-    const unsigned char *items;
-    Py_ssize_t size;
-    if (!PyArg_ParseTuple(arguments, "y#", &items, &size))
+    byte_run items;
+    if (!PyArg_ParseTuple(arguments, "O&", run_from_bytes, &items))
         return NULL;
-    if (size != scene->src.model.len)
+    if (items.size != scene->src.model.len)
         return PyErr_Format(PyExc_ValueError, "the items take %zd bytes, and data has %zd",
-                            (Py_ssize_t)scene->src.model.len, size);
-    oracle_scatter(&scene->actual, &scene->src.model, 'C', items);
+                            (Py_ssize_t)scene->src.model.len, items.size);
+    oracle_scatter(&scene->actual, &scene->src.model, 'C', (unsigned char *)items.start);
     return none();
 }
 

@@ -107,20 +107,19 @@ static PyObject *object_of(const bc_value *value) {
 
 static PyObject *unpack(PyObject *Py_UNUSED(module), PyObject *arguments) {
     const bc_format *format;
-    const char *item;
-    Py_ssize_t size;
-    if (!PyArg_ParseTuple(arguments, "O&y#", format_from_capsule, &format, &item, &size))
+    byte_run item;
+    if (!PyArg_ParseTuple(arguments, "O&O&", format_from_capsule, &format, run_from_bytes, &item))
         return NULL;
     const bc_field *whole = bc_format_root(format);
-    if (bc_format_check_itemsize(format, size) != 0)
+    if (bc_format_check_itemsize(format, item.size) != 0)
         return PyErr_Format(PyExc_ValueError, "an item takes %zd bytes, not %zd", whole->size,
-                            size);
+                            item.size);
     PyObject *values = PyTuple_New(whole->value_count);
     for (ptrdiff_t number = 0; values && number < whole->value_count; number++) {
         bc_place place;
         bc_value value;
         bc_format_locate(format, number, &place);
-        bc_field_read(place.field, item + place.record, place.index, &value);
+        bc_field_read(place.field, item.start + place.record, place.index, &value);
         PyObject *object = object_of(&value);
         if (!object || PyTuple_SetItem(values, number, object) < 0)
             Py_CLEAR(values);
@@ -148,17 +147,17 @@ static void tame_value(const bc_place *place, char *item, uint64_t n) {
 
 static PyObject *tame(PyObject *Py_UNUSED(module), PyObject *arguments) {
     const bc_format *format;
-    const char *items;
-    Py_ssize_t size, itemsize;
+    byte_run items;
+    Py_ssize_t itemsize;
     unsigned long long n;
-    if (!PyArg_ParseTuple(arguments, "O&y#nK", format_from_capsule, &format, &items, &size,
+    if (!PyArg_ParseTuple(arguments, "O&O&nK", format_from_capsule, &format, run_from_bytes, &items,
                           &itemsize, &n))
         return NULL;
     const bc_field *whole = bc_format_root(format);
-    PyObject *tamed = PyByteArray_FromStringAndSize(items, size);
+    PyObject *tamed = PyByteArray_FromStringAndSize(items.start, items.size);
     if (!tamed || itemsize < bk_max(whole->size, 1))
         return tamed;
-    for (Py_ssize_t start = 0; start + itemsize <= size; start += itemsize) {
+    for (Py_ssize_t start = 0; start + itemsize <= items.size; start += itemsize) {
         bc_place place;
         for (ptrdiff_t number = 0; bc_format_locate(format, number, &place) == 0; number++)
             tame_value(&place, PyByteArray_AsString(tamed) + start, n++);

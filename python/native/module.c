@@ -7,6 +7,11 @@
 #include <sys/prctl.h>
 #endif
 
+int run_from_bytes(PyObject *bytes, void *result) {
+    byte_run *run = result;
+    return PyBytes_AsStringAndSize(bytes, &run->start, &run->size) == 0;
+}
+
 PyObject *tuple_of_numbers(const int64_t *values, int count) {
     PyObject *tuple = PyTuple_New(count);
     for (int i = 0; tuple && i < count; i++) {

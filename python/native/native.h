@@ -3,7 +3,6 @@
 #ifndef BUFCHECK_NATIVE_H
 #define BUFCHECK_NATIVE_H
 
-#define PY_SSIZE_T_CLEAN
 #include <Python.h>
 
 #include "case/case.h"
@@ -24,6 +23,15 @@ int case_from_layout(PyObject *packed, void *result);
 
 /* As case_from_layout, and raises ValueError unless the case's memory can be made. */
 int buildable_case_from_layout(PyObject *packed, void *result);
+
+typedef struct byte_run {
+    char *start;
+    Py_ssize_t size;
+} byte_run;
+
+/* An "O&" converter in place of "y#", which 3.11 refuses from a module built with 3.13's headers.
+ */
+int run_from_bytes(PyObject *bytes, void *result);
 
 PyObject *tuple_of_numbers(const int64_t *values, int count);
 

@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from kit import ROOT
+from kit import BUILD, LIBRARY, ROOT, succeed
 
 sys.path.insert(0, str(ROOT / "tests" / "conformance"))
 
@@ -87,3 +87,15 @@ def test_current_releases_are_clear(peer):
 @pytest.mark.parametrize("peer", ["cython", "nanobind", "pyarrow"])
 def test_peers_that_do_not_check_a_contiguity_request(peer):
     assert any("granted-noncontiguous" in rules for rules in errors(peer).values())
+
+
+def test_the_module_runs_on_3_11_when_built_with_later_headers():
+    where = "import sysconfig; print(sysconfig.get_path('include'))"
+    headers = succeed(another_python("3.13"), "-c", where).strip()
+    shutil.copytree(ROOT / "python" / "bufcheck", "bufcheck")
+    flags = ["-shared", "-fPIC", "-D_GNU_SOURCE", "-DPy_LIMITED_API=0x030B0000", f"-I{headers}"]
+    flags += [f"-I{ROOT / folder}" for folder in ("include", "oracles", "fuzzers")]
+    inputs = *ROOT.glob("python/native/*.c"), BUILD / "lib/bufcheck/libbufcheck-kit.a", LIBRARY
+    succeed("cc", *flags, *inputs, "-lm", "-o", "bufcheck/_native.abi3.so")
+    targets = "builtins:bytes", "builtins:bytearray(2)"
+    assert succeed(another_python("3.11"), "-m", "bufcheck", *targets).count(": ok") == 2
