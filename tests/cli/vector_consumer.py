@@ -46,6 +46,8 @@ SIGNATURES = {
     "assign_slice": "dst dim start stop step src",
     "copy_to_object": "dst in len order",
     "list_values": "format slots capacity",
+    "canonical_format": "format text room",
+    "same_format": "format other_format",
     "equal": "src dst",
 }
 
@@ -85,7 +87,10 @@ allocated_bytes = getattr(libc, "__sanitizer_get_current_allocated_bytes", lambd
 class Call:
     """The memory and the arguments of one vector, each allocated at its exact size."""
 
-    def __init__(self, vector):
+    written = c.create_string_buffer(1 << 17)
+
+    def __init__(self, adapter, vector):
+        self.adapter = adapter
         self.vector, self.heap, self.mappings, self.pinned = vector, [], [], []
         self.blocks = [self.allocate_block(block) for block in vector["memory"]["blocks"]]
         self.write(vector["memory"].get("data", []))
@@ -170,7 +175,9 @@ class Call:
             return POINTER(self.address(value))
         if name in ("indices", "shape", "axes"):
             return self.numbers(value, c.c_int if name == "axes" else SIZE)
-        if name == "format":
+        if name in ("text", "room"):
+            return self.written if name == "text" else SIZE(len(self.written))
+        if name in ("format", "other_format"):
             return self.text(value)
         if name == "view":
             return c.byref(self.view)
@@ -193,6 +200,15 @@ class Call:
             return matches(value[: len(wanted)], wanted)
         return value == (wanted.encode() if name == "format" else wanted)
 
+    def describes(self, answer):
+        """Reads the written format back with the adapter's own reader."""
+        text = c.c_char_p(b"^" + self.written.value.replace(b"@", b"^"))
+        slots = (Slot * len(answer["values"]))()
+        count = c.CFUNCTYPE(SIZE)(self.adapter.list_values)(text, slots, SIZE(len(slots)))
+        size = c.CFUNCTYPE(SIZE)(self.adapter.size_from_format)(text)
+        found = [size, count, [describe(slot) for slot in slots]]
+        return found == [answer["described_size"], len(slots), answer["values"]]
+
     def gives(self, result, answer):
         if "pointer" in answer:
             return result == self.address(answer["pointer"])
@@ -205,6 +221,8 @@ class Call:
                 and all(self.item_address(i) == self.address(at) for i, at in answer["items"])
                 and c.string_at(self.view.buf or 0, len(copy)) == copy
             )
+        if "described_size" in answer:
+            return result == len(self.written.value) and self.describes(answer)
         if result != answer["result"]:
             return False
         if "values" in answer:
@@ -236,19 +254,22 @@ def describe(slot):
 
 
 def passes(adapter, op, vector):
-    wide = op in ("get_pointer", "size_from_format", "list_values")
+    wide = op in ("get_pointer", "size_from_format", "list_values", "canonical_format")
     routine = c.CFUNCTYPE(SIZE if wide else c.c_int)(getattr(adapter, op))
-    call = Call(vector)
+    call = Call(adapter, vector)
     arguments = [call.argument(name) for name in SIGNATURES[op].split()]
     before = call.snapshot()
     held = allocated_bytes()
     result = routine(*arguments)
-    leaks = allocated_bytes() > held and "view" not in SIGNATURES[op]
+    kept = allocated_bytes() - held
     after = call.snapshot()
     right = [answer for answer in vector["answers"] if call.gives(result, answer)]
     if "view" in SIGNATURES[op] and result >= 0 and adapter.release:
-        c.CFUNCTYPE(None)(adapter.release)(c.byref(call.view))
-    verdict = not leaks and any(call.leaves(before, after, answer) for answer in right)
+        release, view = c.CFUNCTYPE(None)(adapter.release), c.byref(call.view)
+        held = allocated_bytes()
+        release(view)
+        kept += allocated_bytes() - held
+    verdict = kept <= 0 and any(call.leaves(before, after, answer) for answer in right)
     call.close()
     return verdict or result == UNSUPPORTED
 

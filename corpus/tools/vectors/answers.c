@@ -4,6 +4,7 @@
 #include "case/formats.h"
 #include "check/loan.h"
 #include "check/transfer.h"
+#include "check/values.h"
 #include "equality.h"
 
 static void add_result(json_t *answers, int64_t result) {
@@ -146,7 +147,7 @@ static void add_size(json_t *answers, const bk_scene *scene) {
     add_result(answers, oracle_read_format(scene->c->src.format).size);
 }
 
-static void add_values(json_t *answers, const bk_scene *scene) {
+static json_t *json_values(const char *format) {
     static const char *const kinds[] = {
         [ORACLE_BOOL] = "bool",         [ORACLE_SIGNED] = "signed",
         [ORACLE_UNSIGNED] = "unsigned", [ORACLE_FLOAT] = "float",
@@ -154,7 +155,7 @@ static void add_values(json_t *answers, const bk_scene *scene) {
         [ORACLE_PASCAL] = "pascal",     [ORACLE_CHARACTER] = "character",
         [ORACLE_BITS] = "bits",         [ORACLE_POINTER] = "pointer",
         [ORACLE_OBJECT] = "object",     [ORACLE_FUNCTION] = "function"};
-    const bk_item item = bk_item_of(scene->c->src.format);
+    const bk_item item = bk_item_of(format);
     json_t *values = json_array();
     for (const oracle_slot *slot = item.slots; slot < item.slots + item.count; slot++) {
         json_t *value = json_pack("[s s# I I]", kinds[slot->kind], &slot->order, 1,
@@ -165,9 +166,26 @@ static void add_values(json_t *answers, const bk_scene *scene) {
         }
         json_array_append_new(values, value);
     }
-    json_array_append_new(answers,
-                          json_pack("{sI so}", "result", (json_int_t)item.count, "values", values));
     free(item.slots);
+    return values;
+}
+
+static void add_values(json_t *answers, const bk_scene *scene) {
+    json_t *values = json_values(scene->c->src.format);
+    json_array_append_new(
+        answers,
+        json_pack("{sI so}", "result", (json_int_t)json_array_size(values), "values", values));
+}
+
+static void add_description(json_t *answers, const bk_scene *scene) {
+    const char *format = scene->c->src.format;
+    json_array_append_new(answers, json_pack("{sI so}", "described_size",
+                                             (json_int_t)oracle_read_format(format).size, "values",
+                                             json_values(format)));
+}
+
+static void add_sameness(json_t *answers, const bk_scene *scene) {
+    add_result(answers, bk_formats_same(scene->c->src.format, scene->c->dst.format));
 }
 
 static oracle_operand operand_of(const bk_side *side) {
@@ -204,6 +222,8 @@ static void (*const answerers[BK_OP_COUNT])(json_t *answers, const bk_scene *sce
     [BK_ASSIGN_SLICE] = add_assignments,
     [BK_COPY_TO_OBJECT] = add_transfers,
     [BK_LIST_VALUES] = add_values,
+    [BK_CANONICAL_FORMAT] = add_description,
+    [BK_SAME_FORMAT] = add_sameness,
     [BK_EQUAL] = add_equality,
 };
 

@@ -13,6 +13,7 @@ typedef struct candidate {
     uint64_t features[SETS];
     char *line;
     size_t length;
+    size_t last_gain; /* within a round a gain can only fall */
 } candidate;
 
 typedef struct pool {
@@ -106,11 +107,15 @@ static size_t gain_of(const candidate *c, uint64_t covered[FEATURES][SETS]) {
  * `most`. Returns how many it took. */
 static size_t pick_round(pool *p, size_t most, list *lines) {
     uint64_t covered[FEATURES][SETS] = {{0}};
+    for (size_t i = 0; i < p->count; i++)
+        p->candidates[i].last_gain = UINT32_MAX;
     for (size_t taken = 0; taken < most; taken++) {
         candidate *best = NULL;
         size_t best_gain = 0;
         for (candidate *c = p->candidates; c < p->candidates + p->count; c++) {
-            const size_t gain = gain_of(c, covered);
+            if (best && c->last_gain * best->length <= best_gain * c->length)
+                continue;
+            const size_t gain = c->last_gain = gain_of(c, covered);
             if (gain > 0 && (!best || gain * best->length > best_gain * c->length)) {
                 best = c;
                 best_gain = gain;

@@ -232,6 +232,8 @@ static void sweep_requests(list *lines) {
         for (size_t i = 0; i < BK_COUNT(layouts); i++)
             add(lines, "answer_request", "'flags': %d, 'src': {'format': 'h', %s}", flags,
                 layouts[i]);
+        add(lines, "answer_request", "'flags': %d, 'src': {'format': 'T{b:a:d:b:}', 'shape': [2]}",
+            flags);
     }
 }
 
@@ -273,6 +275,10 @@ static void sweep_formats(list *lines) {
             add_format(lines, text("%cb%c", *mark, *code));
         add_format(lines, text("%cb", *code));
         add_format(lines, text("b0%c", *code));
+        add_format(lines, text("T{(2,3)h:a:%c:b:}", *code));
+        add(lines, "canonical_format", "'src': {'format': 'T{b%cb}'}", *code);
+        add(lines, "same_format", "'src': {'format': '%c'}, 'dst': {'format': '1%c:a:'}", *code,
+            *code);
         add_format(lines, text("s\\t010%c", *code));
     }
     EACH (count, 33, 257) {

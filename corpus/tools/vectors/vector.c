@@ -94,6 +94,8 @@ static void add_loose_fields(json_t *arguments, const bk_case *c) {
     const bk_view *view = bk_uses(c, BK_USES_NEW_SHAPE) ? &c->dst : &c->src;
     if (bk_uses(c, BK_USES_FORMAT))
         json_object_set_new(arguments, "format", json_string(view->format));
+    if (c->op == BK_SAME_FORMAT)
+        json_object_set_new(arguments, "other_format", json_string(c->dst.format));
     if (bk_uses(c, BK_USES_SHAPE)) {
         json_object_set_new(arguments, "shape", json_numbers(view->shape, view->ndim));
         json_object_set_new(arguments, "itemsize", json_integer(view->itemsize));
