@@ -115,6 +115,11 @@ static void print_waivers(const campaign *k) {
     }
     print_unused_waivers(unused);
     json_decref(unused);
+    if (k->prober.program.python && !k->o->waivers && k->finding_count) {
+        TEXT known = installed(PLACE_DATA, "adapters/cpython/waivers.json");
+        TEXT word = shell_quoted(known);
+        printf("\nTo accept CPython's known differences, add --waivers %s\n", word);
+    }
 }
 
 static void print_for_people(const campaign *k) {
