@@ -14,16 +14,30 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from library import ADAPTER, COMMAND, CORPUS, FLAGS, REPLAY, ROOT, SOURCES, compile_all, keep, run
+from library import (
+    ADAPTER,
+    COMMAND,
+    CORPUS,
+    FLAGS,
+    GROWN,
+    REPLAY,
+    ROOT,
+    SEEDS,
+    SOURCES,
+    compile_all,
+    keep,
+    run,
+)
 from operators import Mutant, mutants_of
 
 COMPILER = ["gcc", "-fPIC", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 SANITIZERS = "symbolize=0:malloc_context_size=2:allocator_may_return_null=1:hard_rss_limit_mb=2000"
 CPU_SECONDS = 20
-SEARCHED_CASES = 12_000
-SEARCHED_TARGETS = {
+SEARCHED_CASES = 6000
+NEAREST_TARGETS = {
     "copy": "to_contiguous from_contiguous copy overlap",
-    "format": "size_from_format list_values canonical_format same_format read_value write_value equal",
+    "format": "size_from_format list_values canonical_format same_format "
+    "read_value write_value equal",
     "view": "validate validate_bounds is_contiguous invalid_views get_pointer",
     "object": "slicing transpose cast whole_views assignment lending",
     "export": "requests lending assignment",
@@ -64,12 +78,16 @@ class Bench:
 
     def find_killer(self, mutant: Mutant) -> bool:
         record = self.folder / "last"
-        targets = SEARCHED_TARGETS.get(mutant.source.relative_to(ROOT).parts[1], "").split()
+        targets = nearest_targets(mutant)
         if not targets or self.passes("--search", record, SEARCHED_CASES, *targets):
             return False
         target, contents = record.read_bytes().split(b"\n", 1)
         keep(target.decode(), contents)
         return not self.passes(*CORPUS)
+
+
+def nearest_targets(mutant: Mutant) -> list[str]:
+    return NEAREST_TARGETS.get(mutant.source.relative_to(ROOT).parts[1], "").split()
 
 
 def is_compiled(mutant: Mutant) -> bool:
@@ -109,11 +127,12 @@ def main() -> None:
         bench = Bench(Path(folder))
         for mutant in filter(bench.build, shuffled(options.seed)):
             fate = "killed"
-            if bench.passes(*CORPUS):
+            likely = [stock / name for name in nearest_targets(mutant) for stock in (GROWN, SEEDS)]
+            if bench.passes(*filter(Path.is_dir, likely), *CORPUS):
                 fate = reasons.get(name_of(mutant), "unexplained")
                 if fate == "unexplained" and options.search and bench.find_killer(mutant):
                     fate = "killed by a new input"
-                print(f"{fate}\t{name_of(mutant)}", flush=True)
+                print(f"{fates.total() + 1}\t{fate}\t{name_of(mutant)}", flush=True)
             fates[fate] += 1
             if fates.total() == options.count:
                 break

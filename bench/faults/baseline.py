@@ -7,6 +7,8 @@ and then tried on each fault.
 
 import contextlib
 import ctypes
+import math
+import operator
 import os
 import subprocess
 import time
@@ -22,6 +24,7 @@ from hypothesis.extra import numpy as arrays
 
 FULL_RO = 0x11C
 DTYPES = ["u1", "i2", "i4", "f8", "c16", "S3", "S12"]
+PATTERN = (np.arange(1 << 22) % 251).astype("u1")
 Array = np.ndarray[Any, Any]
 Order = Literal["C", "F", "A"]
 
@@ -34,8 +37,8 @@ class Example(NamedTuple):
     order: Order
 
     def array(self, first: int) -> Array:
-        size = int(np.prod(self.shape)) * np.dtype(self.dtype).itemsize
-        base = (np.arange(first, first + size) % 251).astype("u1").view(self.dtype)
+        size = math.prod(self.shape) * np.dtype(self.dtype).itemsize
+        base = PATTERN[first : first + size].copy().view(self.dtype)
         sliced = base.reshape(self.shape).transpose(self.axes)[self.index]
         return sliced if isinstance(sliced, np.ndarray) else np.array(sliced, self.dtype)
 
@@ -97,7 +100,7 @@ def holds(adapter: Adapter, example: Example) -> bool:
         expected, out = source.tobytes(example.order), ctypes.create_string_buffer(size)
         c, f = source.flags.c_contiguous, source.flags.f_contiguous
         last = [extent - 1 for extent in source.shape]
-        address = source.ctypes.data + int(np.dot(last, source.strides))
+        address = source.ctypes.data + sum(map(operator.mul, last, source.strides))
         return bool(
             adapter.to_contiguous(out, src, size, order) == 0
             and out.raw == expected
@@ -107,7 +110,7 @@ def holds(adapter: Adapter, example: Example) -> bool:
             and copied.tobytes() == source.tobytes()
             and adapter.is_contiguous(src, order) == {b"C": c, b"F": f, b"A": c or f}[order]
             and (size == 0 or adapter.get_pointer(src, (SIZE * len(last))(*last)) == address)
-            and adapter.size_from_format(memoryview(source).format.encode()) == source.itemsize
+            and adapter.size_from_format(source.data.format.encode()) == source.itemsize
         )
 
 

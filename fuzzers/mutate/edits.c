@@ -43,7 +43,7 @@ void bk_set_len(bk_source *source, bk_case *c, int dim, int64_t len) {
     const int64_t items = bk_step_count(view), itemsize = bk_max(view->itemsize, 1);
     len = bk_max(len, 0);
     /* A few large items reach a size at far less cost than many small ones. */
-    if (view->ndim == 0 || bk_one_in(source, 3))
+    if (view->ndim == 0 || bk_one_in(source, 2))
         bk_set_itemsize(c, bk_round_up(len, items) / items);
     else
         bk_set_item_count(c, dim, bk_round_up(len, itemsize) / itemsize);

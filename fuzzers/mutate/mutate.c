@@ -19,6 +19,7 @@ typedef struct mutant {
     size_t size;
     bk_origin origin;
     bk_prospect prospect;
+    bk_site *site;  /* whose comparison a lead followed, or NULL */
     int64_t wanted; /* the constant that a lead was compared with, or 0 */
 } mutant;
 
@@ -55,6 +56,7 @@ static void change_numbers(bk_source *source, uint64_t *state, const forebear *p
         bk_move(source, parent->clues, &c);
     else if (parent->is_lead && bk_is_open(followed->site))
         m->origin = BK_BY_LEAD;
+    m->site = m->origin == BK_BY_LEAD ? followed->site : NULL;
     m->wanted = m->origin == BK_BY_LEAD && followed->is_constant ? followed->wanted : 0;
     while (bk_one_in(source, parent->is_lead ? 16 : 4))
         bk_move(source, parent->clues, &c);
@@ -113,6 +115,7 @@ static void find_child(bk_mutator *mutator, const forebear *parent, mutant *m, s
     for (int tries = 0; tries < MOST_TRIES; tries++) {
         m->origin = BK_BY_DESCENT;
         m->prospect = BK_IF_NEWS;
+        m->site = NULL;
         m->wanted = 0;
         m->size = parent->size;
         memcpy(m->bytes, parent->input, parent->size);
@@ -127,6 +130,9 @@ static void find_child(bk_mutator *mutator, const forebear *parent, mutant *m, s
             m->prospect = BK_NO_PROSPECT;
         if (m->size > 0 && bk_afford(&mutator->budget, &c, m->origin))
             return;
+        /* What cannot be afforded yet has not been tried. */
+        if (m->site && m->origin == BK_BY_LEAD)
+            m->site->attempts--;
     }
     m->bytes[0] = 0;
     m->size = 1;

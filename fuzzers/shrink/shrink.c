@@ -32,7 +32,7 @@ struct bk_shrinker {
     measure measure;
     stage stage;
     bool stopped;
-    int64_t steps;
+    int64_t steps, other_failures;
     uint64_t seen[SEEN_SLOTS]; /* hashes of candidates that did not fail alike */
 };
 
@@ -134,6 +134,10 @@ static bool view_may_become(const bk_shrinker *s, uint64_t was, uint64_t is) {
         (was & is & TRAIT(REACH_32K)) || (s->traits.call & TRAIT(NOT_ORDER_C)) || (was & spacing);
     const uint64_t allowed =
         fewest_items | (s->options->generalize && may_gap ? TRAIT(GAPS) | TRAIT(NOT_PACKED) : 0);
+    /* What was needed among many items may not be among few, unless their fewness stands in. */
+    const uint64_t explained = s->best->cause.src | s->best->cause.dst;
+    if (s->options->generalize && !gained && !(is & fewest_items & ~explained))
+        return true;
     const uint64_t length = is & TRAIT(REACH_32K) ? 0 : TRAIT(EXTENT_4);
     const uint64_t lost = bk_causes((bk_traits){.src = was & ~is}).src | (was & ~is & length);
     return !(gained & ~allowed) &&
@@ -198,6 +202,7 @@ bool bk_attempt(bk_shrinker *s, bk_case *candidate) {
         return false;
     if (!fails_alike(s, &verdict)) {
         s->seen[hash % SEEN_SLOTS] = hash;
+        s->other_failures += verdict.outcome != BK_PASSED;
         return false;
     }
     adopt(s, candidate, &verdict);
@@ -284,14 +289,16 @@ static void shrink_to_fixed_point(bk_shrinker *s) {
 
 /* The smallest case may differ from the best in several numbers at once. */
 static bool try_small_layouts(bk_shrinker *s) {
-    enum { MOST_BYTES = 16, MOST_OVERLAP = 2 };
+    enum { MOST_BYTES = 16, MOST_OVERLAP = 2, MOST_OTHER_FAILURES = 8 };
     const bk_case best = *bk_best(s);
     const int64_t before = s->steps, reach = best.overlaps ? MOST_OVERLAP : 0;
     const bool is_swept = best.op == BK_IS_CONTIGUOUS || best.op == BK_TO_CONTIGUOUS ||
                           best.op == BK_FROM_CONTIGUOUS || best.op == BK_COPY;
     if (!is_swept || s->traits.flaw || bk_main_view(&best)->len > MOST_BYTES)
         return false;
-    for (uint64_t number = 0; !s->stopped; number++) {
+    /* A candidate that crashes costs a new process. */
+    s->other_failures = 0;
+    for (uint64_t number = 0; !s->stopped && s->other_failures < MOST_OTHER_FAILURES; number++) {
         bk_case candidate;
         bk_case_init(&candidate, best.op);
         if (!bk_sweep(&candidate, number) ||
@@ -325,5 +332,9 @@ void bk_shrink(bk_shrunk *result, const bk_shrink_options *options) {
     shrink_to_fixed_point(s);
     if (options->generalize && try_small_layouts(s))
         shrink_to_fixed_point(s);
+    const uint64_t kept = fewest_items | spacing;
+    result->cause.src &= s->traits.src | kept;
+    result->cause.dst &= s->traits.dst | kept;
+    result->cause.call &= s->traits.call;
     free(s);
 }
