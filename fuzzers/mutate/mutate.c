@@ -23,11 +23,13 @@ typedef struct mutant {
     int64_t wanted; /* the constant that a lead was compared with, or 0 */
 } mutant;
 
-static void draw_afresh(uint64_t *state, mutant *m) {
+static void draw_afresh(const bk_mutator *mutator, uint64_t *state, mutant *m) {
     m->size = BK_RANDOM_INPUT;
     m->origin = BK_BY_CHANCE;
     m->prospect = BK_AS_FRESH;
     bk_random_bytes(state, m->bytes, m->size);
+    if (bk_random(state) % 2)
+        m->size = bk_make_plain(m->bytes, mutator->target, &mutator->abilities);
 }
 
 /* A changed choice may ask for more of them, so random ones follow. */
@@ -92,7 +94,7 @@ static void propose(const bk_mutator *mutator, uint64_t *state, const forebear *
     const bk_target *target = mutator->target;
     const bool prefers_choices = !parent->is_lead && bk_one_in(&source, 6);
     if (!parent->is_lead && bk_one_in(&source, 3))
-        draw_afresh(state, m);
+        draw_afresh(mutator, state, m);
     else if (has_numbers(target, &parent->c) &&
              (bk_is_literal(target, m->bytes, m->size) || !prefers_choices))
         change_numbers(&source, state, parent, m);

@@ -1,6 +1,7 @@
 /* From bytes to a case and back. An input opens with the operation, if the target has several,
  * the variant, and the form, if the target takes literals. */
 #include "generate/literal.h"
+#include "generate/plain.h"
 #include "generate/sweep.h"
 #include "targets/target.h"
 
@@ -32,6 +33,10 @@ static bk_op draw_operation(bk_source *source, const bk_target *target) {
     /* A target of several operations always spends a byte here, however few are offered. */
     const bool mixed = (target->operations & (target->operations - 1)) != 0;
     return offered[mixed && count > 0 ? bk_byte(source) % (unsigned)count : 0];
+}
+
+static bk_op only_operation(const bk_target *target) {
+    return (bk_op)__builtin_ctzll(target->operations);
 }
 
 static void start_case(bk_case *c, const bk_target *target, bk_op op, unsigned variant) {
@@ -78,15 +83,26 @@ void bk_random_input(uint8_t input[static BK_RANDOM_INPUT], const bk_target *tar
     bk_random_bytes(&state, input, BK_RANDOM_INPUT);
 }
 
+size_t bk_make_plain(uint8_t input[static BK_MAX_INPUT], const bk_target *target,
+                     const bk_abilities *abilities) {
+    bk_source source = {input, BK_RANDOM_INPUT, *abilities};
+    bk_case c;
+    start_case(&c, target, only_operation(target), bk_byte(&source));
+    if (!target->is_swept || !bk_uses(&c, BK_USES_CONTENTS))
+        return BK_RANDOM_INPUT;
+    bk_draw_plain_transfer(&source, &c);
+    return bk_encode(input, &c);
+}
+
 size_t bk_numbered_input(uint8_t input[static BK_MAX_INPUT], const bk_target *target,
                          const bk_abilities *abilities, uint64_t seed, uint64_t number) {
     enum { PAST_ANY_SWEEP = 1 << 16 };
     if (target->is_swept && number % 2 == 0 && number < PAST_ANY_SWEEP) {
         bk_case c;
-        start_case(&c, target, (bk_op)__builtin_ctzll(target->operations), 0);
+        start_case(&c, target, only_operation(target), 0);
         if (bk_sweep(&c, number / 2) && !bk_case_problem(&c) && !bk_case_excuse(&c, abilities))
             return bk_encode(input, &c);
     }
     bk_random_input(input, target, seed, number);
-    return BK_RANDOM_INPUT;
+    return number % 4 == 3 ? bk_make_plain(input, target, abilities) : BK_RANDOM_INPUT;
 }

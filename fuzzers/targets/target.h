@@ -44,11 +44,15 @@ const char *bk_target_excuse(const bk_target *target, const bk_abilities *abilit
 
 /* Any bytes give a case. The target has no excuse. Returns how many of them it read. */
 size_t bk_decode(bk_case *c, const bk_target *target, const bk_abilities *abilities,
-               const uint8_t *data, size_t size);
+                 const uint8_t *data, size_t size);
 
 /* Writes a case of a target that takes literals as one, but for its formats. Returns the size. */
 size_t bk_encode(uint8_t out[static BK_MAX_INPUT], const bk_case *c);
 bool bk_is_literal(const bk_target *target, const uint8_t *data, size_t size);
+
+/* For the three copies, turns a random input into a literal of a plain case. Returns the size. */
+size_t bk_make_plain(uint8_t input[static BK_MAX_INPUT], const bk_target *target,
+                     const bk_abilities *abilities);
 
 /* The input that a seeded run gives its `number`th case: the sweep takes turns with random ones
  * for as long as it lasts. Returns the size. */

@@ -1,0 +1,67 @@
+#include "generate/plain.h"
+
+#include "generate/generate.h"
+
+static void draw_shape(bk_source *source, bk_view *view) {
+    static const int itemsizes[] = {1, 2, 4, 8, 1, 2, 4, 8, 1, 2, 4, 8, 4, 16, 3, 12};
+    static const int ndims[] = {1, 1, 2, 2, 2, 2, 2, 3};
+    static const int row_bits[] = {3, 4, 4, 5, 5, 6, 7, 8}, side_bits[] = {2, 3, 3, 3, 4, 4, 5, 6};
+    view->itemsize = BK_PICK(source, itemsizes);
+    view->ndim = BK_PICK(source, ndims);
+    view->has_shape = view->has_strides = true;
+    const int bits = view->ndim == 1 ? BK_PICK(source, row_bits) : BK_PICK(source, side_bits);
+    for (int dim = 0; dim < view->ndim; dim++)
+        view->shape[dim] = bk_draw_magnitude(source, bits);
+    /* A few channels, planes or batches. */
+    if (view->ndim == 3 || (view->ndim == 2 && bk_one_in(source, 6))) {
+        const int64_t dim = bk_below(source, view->ndim);
+        view->shape[dim] = bk_between(source, 2, 5);
+    }
+    view->len = bk_shape_len(view);
+}
+
+static int64_t draw_stride(bk_source *source, int64_t packed, int64_t itemsize, bool is_inner) {
+    const int64_t kind = bk_below(source, 16), amount = bk_byte(source);
+    if (kind < 11)
+        return packed;
+    if (kind == 15 && amount < 96)
+        return 0;
+    if (is_inner || kind == 11)
+        return packed * (2 + amount % 3);
+    if (kind < 14)
+        return packed + itemsize * (1 + amount % 4);
+    return bk_round_up(bk_round_up(packed + 1, 16 << amount % 9), itemsize);
+}
+
+static int64_t draw_start(bk_source *source, const bk_view *view) {
+    const int64_t bytes = bk_one_in(source, 4) ? bk_below(source, BK_ALIGNMENT) : 0;
+    const bool is_aligned = bk_one_in(source, 2) || bk_lacks(source, BC_LACKS_UNALIGNED);
+    return is_aligned ? bytes - bytes % bk_item_alignment(view) : bytes;
+}
+
+static void draw_layout(bk_source *source, bk_view *view) {
+    const bool fortran = bk_one_in(source, 2);
+    const int turn = view->ndim == 3 ? (int)bk_below(source, 3) : 0;
+    int64_t packed = view->itemsize;
+    for (int k = 0; k < view->ndim; k++) {
+        const int dim = ((fortran ? k : view->ndim - 1 - k) + turn) % view->ndim;
+        const int64_t stride = draw_stride(source, packed, view->itemsize, k == 0);
+        const bool reversed = bk_one_in(source, 6) && !bk_lacks(source, BC_LACKS_NEGATIVE_STRIDES);
+        view->strides[dim] = reversed ? -stride : stride;
+        packed = stride ? stride * view->shape[dim] : packed;
+    }
+    view->misalign = draw_start(source, view);
+}
+
+void bk_draw_plain_transfer(bk_source *source, bk_case *c) {
+    bk_view *first = bk_uses(c, BK_USES_SRC) ? &c->src : &c->dst;
+    draw_shape(source, first);
+    draw_layout(source, first);
+    if (bk_uses(c, BK_USES_BYTES)) {
+        c->order = BK_PICK_CHAR(source, "CF");
+        c->misalign = draw_start(source, first);
+    } else {
+        c->dst = c->src;
+        draw_layout(source, &c->dst);
+    }
+}
