@@ -77,10 +77,10 @@ static void add_seeds(campaign *k, int target) {
         return;
     TEXT corpus = corpus_folder(k, target);
     /* What earlier campaigns have grown for the library is of little use to other code. */
-    static const char *const stocks[] = {"seeds", "library"};
+    static const char *const stocks[] = {"corpus/seeds", "corpus/library"};
     for (size_t i = 0; i < (k->prober.program.adapter ? 1 : BK_COUNT(stocks)); i++) {
-        TEXT name = text("corpus/%s/%s", stocks[i], bk_targets[target]->name);
-        TEXT seeds = installed(PLACE_DATA, name);
+        TEXT stock = installed(PLACE_DATA, stocks[i]);
+        TEXT seeds = text("%s/%s", stock, bk_targets[target]->name);
         add_to_corpus(corpus, seeds);
     }
     k->tallies[target].is_seeded = true;

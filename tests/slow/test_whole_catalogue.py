@@ -10,7 +10,7 @@ FOLDER = ROOT / "bench" / "faults"
 FAULTS = json.loads((FOLDER / "catalogue.json").read_text())
 
 # Each takes a number that chance rarely gives, so finding it is an engine's job.
-NEED_AN_ENGINE = {"cache_block_tail", "gather_lane_wraps", "stack_buffer_one_short"}
+NEED_AN_ENGINE = {"gather_lane_wraps", "stack_buffer_one_short"}
 
 
 @pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: fault["name"])
