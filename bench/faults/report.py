@@ -42,7 +42,7 @@ def row(label: str, trials: list[Json]) -> str:
         count_found([trial for trial in trials if catalogue.is_hard(FAULTS[trial["fault"]])]),
         f"{seconds:.2f} s" if seconds < math.inf else "a miss",
         f"{median(trials, 'cases'):,.0f}" if seconds < math.inf else "",
-        f"{sum(map(is_minimal, shrunk)) / len(shrunk):.0%}" if shrunk else "",
+        f"{sum(map(is_minimal, shrunk)) / len(shrunk):.1%}" if shrunk else "",
     ]
     return "| " + " | ".join(cells) + " |"
 
@@ -59,7 +59,7 @@ def plot(methods: dict[str, list[Json]], path: Path) -> None:
     axes.set(xlabel="Processor seconds", ylabel="Trials that have found their fault (%)")
     axes.xaxis.set_major_formatter("{x:g}")
     axes.grid(alpha=0.3)
-    axes.legend(loc="lower right")
+    axes.legend(loc="center right")
     figure.savefig(path, metadata={"Date": None} if path.suffix == ".svg" else None)
 
 
