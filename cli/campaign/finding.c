@@ -123,7 +123,7 @@ void write_finding(finding *f, const options *o, const prober *p) {
         return;
     }
     /* A finding appears whole or not at all. */
-    TEXT draft = text("%s/.draft-%d", o->out, (int)getpid());
+    TEXT draft = text("%s/.draft-%s", o->out, run_tag());
     make_folders(draft);
     write_files(draft, f, o, p);
     if (rename(draft, f->folder) != 0)

@@ -207,7 +207,7 @@ program build_program(const options *o) {
     if (!cached) {
         note("building %s with the sanitizers", p.adapter ? o->adapter : "the library");
         forget_old_builds(cache);
-        scratch = text("%s.%d", p.path, (int)getpid());
+        scratch = text("%s.%s", p.path, run_tag());
         atexit(remove_scratch);
         make_folders(scratch);
         compile_and_link(&r, scratch, p.path);

@@ -50,7 +50,7 @@ char *read_file(const char *path, size_t limit, size_t *size) {
 
 void write_file(const char *path, const void *data, size_t size) {
     const char *name = base_name(path);
-    TEXT draft = text("%.*s.%s.%d", (int)(name - path), path, name, (int)getpid());
+    TEXT draft = text("%.*s.%s.%s", (int)(name - path), path, name, run_tag());
     FILE *out = fopen(draft, "wbe");
     bool written = out && fwrite(data, 1, size, out) == size;
     if (out)

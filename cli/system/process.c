@@ -7,6 +7,7 @@
 #include <sys/mman.h>
 #include <sys/personality.h>
 #include <sys/prctl.h>
+#include <sys/random.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -27,6 +28,16 @@ bool interrupted(void) {
 
 double now(void) {
     return bk_seconds();
+}
+
+const char *run_tag(void) {
+    static char tag[24];
+    uint64_t bits = 0;
+    if (!*tag && getrandom(&bits, sizeof bits, 0) < 0)
+        bits = (uint64_t)(now() * 1e9);
+    if (!*tag)
+        snprintf(tag, sizeof tag, "%016" PRIx64, bits ^ (uint64_t)getpid());
+    return tag;
 }
 
 void nap(double seconds) {

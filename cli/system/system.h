@@ -74,6 +74,9 @@ void list_tree(list *files, const char *folder);
 /* From here on a signal to stop only sets `interrupted`, and no child outlives this process. */
 void guard_processes(void);
 bool interrupted(void);
+/* For the names of scratch files. Containers that share a folder may also share a process id. */
+const char *run_tag(void);
+
 double now(void);
 void nap(double seconds);
 
