@@ -4,11 +4,12 @@
 
 #include <string.h>
 
-#define FLAGS(X)                                                                                   \
-    X(SIMPLE)                                                                                      \
-    X(WRITABLE) X(FORMAT) X(ND) X(STRIDES) X(C_CONTIGUOUS) X(F_CONTIGUOUS) X(ANY_CONTIGUOUS)       \
-        X(INDIRECT) X(CONTIG) X(CONTIG_RO) X(STRIDED) X(STRIDED_RO) X(RECORDS) X(RECORDS_RO)       \
-            X(FULL) X(FULL_RO)
+/* clang-format off */
+#define FLAGS(X) \
+    X(SIMPLE) X(WRITABLE) X(FORMAT) X(ND) X(STRIDES) X(C_CONTIGUOUS) X(F_CONTIGUOUS) \
+    X(ANY_CONTIGUOUS) X(INDIRECT) X(CONTIG) X(CONTIG_RO) X(STRIDED) X(STRIDED_RO) X(RECORDS) \
+    X(RECORDS_RO) X(FULL) X(FULL_RO)
+/* clang-format on */
 #define FLAG_NAME(name) #name,
 #define FLAG_VALUE(name) BC_##name,
 

@@ -7,11 +7,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define KINDS(X)                                                                                   \
-    X(PADDING)                                                                                     \
-    X(BOOL)                                                                                        \
-    X(SIGNED) X(UNSIGNED) X(FLOAT) X(COMPLEX) X(BYTES) X(PASCAL) X(CHARACTER) X(BITS) X(POINTER)   \
-        X(OBJECT) X(FUNCTION) X(RECORD)
+/* clang-format off */
+#define KINDS(X) \
+    X(PADDING) X(BOOL) X(SIGNED) X(UNSIGNED) X(FLOAT) X(COMPLEX) X(BYTES) X(PASCAL) \
+    X(CHARACTER) X(BITS) X(POINTER) X(OBJECT) X(FUNCTION) X(RECORD)
+/* clang-format on */
 
 #define SAME_NUMBER(name) _Static_assert((int)ORACLE_##name == (int)BC_KIND_##name, #name);
 KINDS(SAME_NUMBER)

@@ -39,7 +39,8 @@ static inline bool bk_favours(unsigned wishes, bk_feature feature) {
 
 /* True one time in `odds`, never if the feature is shunned, and mostly if it is favoured. */
 static inline bool bk_wants(bk_source *source, unsigned wishes, bk_feature feature, unsigned odds) {
-    const bool drawn = bk_favours(wishes, feature) ? bk_byte(source) >= 64 : bk_one_in(source, odds);
+    const bool drawn =
+        bk_favours(wishes, feature) ? bk_byte(source) >= 64 : bk_one_in(source, odds);
     return drawn && !bk_shuns(wishes, feature);
 }
 

@@ -13,7 +13,7 @@ typedef struct family {
 } family;
 
 static const family families[] = {
-    {0, {0, 9}, {0, 0}, {0, 0}, {-1, -1}}, {1, {1, 2}, {0, 4}, {-3, 3}, {-1, 1}},
+    {0, {0, 9}, {0, 0}, {0, 0}, {-1, -1}},  {1, {1, 2}, {0, 4}, {-3, 3}, {-1, 1}},
     {2, {2, 2}, {0, 3}, {-3, 3}, {-1, -1}}, {2, {2, 2}, {1, 2}, {-1, 2}, {-1, 1}},
     {3, {2, 2}, {2, 2}, {-2, 4}, {-1, -1}},
 };
@@ -53,7 +53,8 @@ static void make_layout(bk_view *view, const family *f, uint64_t number) {
 /* Each layout comes in every order. With two views, it comes on either side of a packed one. */
 bool bk_sweep(bk_case *c, uint64_t number) {
     const bool has_both = bk_uses(c, BK_USES_SRC) && bk_uses(c, BK_USES_DST);
-    const int64_t way = take_digit(&number, (range){0, has_both ? 3 : 2 * bk_uses(c, BK_USES_ORDER)});
+    const int64_t way =
+        take_digit(&number, (range){0, has_both ? 3 : 2 * bk_uses(c, BK_USES_ORDER)});
     const family *f = families;
     for (; number >= count_layouts(f); f++) {
         number -= count_layouts(f);
