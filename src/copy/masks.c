@@ -80,10 +80,14 @@ bool bci_shuffle_make(bci_shuffle *shuffle, const bci_plan *plan) {
     const unsigned whole_cells = (1U << (shuffle->advance * shuffle->pitch)) - 1;
     shuffle->written &= whole_cells;
     shuffle->has_gaps = shuffle->written != whole_cells;
+    const ptrdiff_t units = cell_units * shuffle->advance;
+    /* A masked store is no faster than four plain ones, each of a whole unit. */
+    if (shuffle->has_gaps && BCI_LANE % plan->unit == 0 && units <= 4)
+        return false;
     shuffle->loads = 0;
     for (unsigned pending = shuffle->written; pending;)
         pending = add_load(shuffle, pending, line.src_stride);
-    return shuffle->loads < cell_units * shuffle->advance;
+    return shuffle->loads < units;
 }
 
 void bci_weave_make(bci_weave *weave, bci_axis channels, ptrdiff_t unit, bool to_planes) {
