@@ -138,11 +138,15 @@ def test_two_revisions_are_compared_from_a_subfolder_with_their_submodules():
 
 
 def test_a_stored_case_shows_what_no_short_campaign_would(repository):
-    edit("gather.c", "i < shape[0]", "i < shape[0] - (shape[0] * strides[0] == 7919 * 13)")
+    # A digest, since the mutator would solve a plain comparison.
+    digest = "({} * 0x9E3779B97F4A7C15U + {})".format
+    is_the_case = f"{digest('shape[0]', 'strides[0]')} == {digest(7919, 13)}"
+    edit("gather.c", "i < shape[0]", f"i < shape[0] - ({is_the_case})")
+    gate(*SOURCES, "--old-revision", "HEAD", status=0)
     case = write_case(op="to_contiguous", src={"shape": [7919], "strides": [13]})
     result = gate(*SOURCES, "--old-revision", "HEAD", case, status=1)
     (view,) = {(*f["case"]["src"]["shape"], *f["case"]["src"]["strides"]) for f in result["new"]}
-    assert view[0] * view[1] == 7919 * 13
+    assert view == (7919, 13)
 
 
 def test_a_failure_that_does_not_repeat_is_new_only_if_the_old_version_has_none(repository):
