@@ -88,6 +88,8 @@ static void set_option(options *o, option_id id, const char *value) {
                                               [OPTION_OUT] = &o->out};
     if ((id == OPTION_ADAPTER || id == OPTION_PYTHON || id == OPTION_OUT) && !*value)
         die("--%s is empty", flags[id].name);
+    o->stop_at_first |= id == OPTION_STOP_AT_FIRST;
+    o->json |= id == OPTION_JSON;
     if (texts[id])
         *texts[id] = value;
     else if (id == OPTION_ENGINE)
@@ -104,8 +106,6 @@ static void set_option(options *o, option_id id, const char *value) {
         read_waivers(&o->waivers, value);
     else if (id == OPTION_TARGET)
         o->targets |= target_named(value);
-    o->stop_at_first |= id == OPTION_STOP_AT_FIRST;
-    o->json |= id == OPTION_JSON;
 }
 
 static _Noreturn void help(const subcommand *c) {

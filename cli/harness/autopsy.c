@@ -70,7 +70,8 @@ static void digest(FILE *out, bk_verdict *verdict, const char *kind, const char 
     split_lines(&lines, report);
     size_t at = 0;
     for (; at < lines.count && !frame_text(lines.items[at]); at++) {
-        const char *line = lines.items[at], *past_pid = strstr(line + 2 * (*line == '='), "==");
+        const char *line = lines.items[at],
+                   *past_pid = strstr(*line == '=' ? line + 2 : line, "==");
         if (*line && at < MOST_FRAMES)
             fprintf(out, "%s\n", *line == '=' && past_pid ? past_pid + 2 : line);
     }

@@ -191,8 +191,10 @@ char *read_log(int log, size_t most_from_end) {
     const size_t size = (size_t)end < most_from_end ? (size_t)end : most_from_end;
     char *contents = bk_allocate(size + 1, 1);
     const ssize_t count = pread(log, contents, size, end - (off_t)size);
-    for (ssize_t i = 0; i < count; i++)
-        contents[i] = contents[i] ? contents[i] : ' ';
+    for (ssize_t i = 0; i < count; i++) {
+        if (!contents[i])
+            contents[i] = ' ';
+    }
     return contents;
 }
 

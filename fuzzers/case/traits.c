@@ -151,8 +151,8 @@ static uint64_t format_traits(const char *format) {
 
 static uint64_t parameter_traits(const int64_t *p) {
     const int64_t flags = p[BK_FLAGS];
-    const int64_t contiguity =
-        (BC_C_CONTIGUOUS | BC_F_CONTIGUOUS | BC_ANY_CONTIGUOUS) & ~BC_STRIDES;
+    // NOLINTNEXTLINE(misc-redundant-expression): each of the three includes BC_STRIDES
+    const int contiguity = (BC_C_CONTIGUOUS | BC_F_CONTIGUOUS | BC_ANY_CONTIGUOUS) & ~BC_STRIDES;
     return when(flags & BC_WRITABLE, BK_ASKS_WRITABLE) | when(flags & BC_FORMAT, BK_ASKS_FORMAT) |
            when(flags & BC_ND, BK_ASKS_ND) | when(flags & BC_STRIDES & ~BC_ND, BK_ASKS_STRIDES) |
            when(flags & contiguity, BK_ASKS_CONTIGUITY) |

@@ -48,12 +48,14 @@ static bool run_keeps_memory(const bk_case *c, const bc_adapter *adapter, bk_ver
 void bk_run_watching_leaks(const bk_case *c, const bc_adapter *adapter, bk_verdict *verdict) {
     static bool hooked;
     static int searches;
-    if (!hooked && __lsan_do_recoverable_leak_check && __sanitizer_install_malloc_and_free_hooks)
+    const bool has_lsan =
+        __lsan_do_recoverable_leak_check && __sanitizer_install_malloc_and_free_hooks;
+    if (has_lsan && !hooked)
         __sanitizer_install_malloc_and_free_hooks(count_malloc, count_free);
     hooked = true;
     /* What only the first run keeps is set-up, not a leak. */
     for (int run = 0; run < 3; run++) {
-        if (!run_keeps_memory(c, adapter, verdict) || searches >= MOST_SEARCHES)
+        if (!run_keeps_memory(c, adapter, verdict) || !has_lsan || searches >= MOST_SEARCHES)
             return;
     }
     if (searches++ == 0 && !can_search())

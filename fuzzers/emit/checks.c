@@ -192,7 +192,7 @@ static bool same_window(oracle_address a, oracle_address b) {
 static void emit_destination(bk_emitter *e, char order) {
     bk_transfer transfer;
     bk_expect_transfer(&transfer, e->scene, order);
-    oracle_address shown[MOST_WINDOWS];
+    oracle_address shown[MOST_WINDOWS] = {{0}};
     int count = 0;
     if (e->verdict->outcome == BK_WRONG_ITEMS || e->verdict->outcome == BK_GAP_WRITTEN)
         shown[count++] = e->verdict->place;

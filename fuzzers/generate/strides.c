@@ -104,7 +104,7 @@ static void draw_level(bk_source *source, bk_view *view, int first, int end, uns
     l.roomy = 4 * bk_max(view->len, 4096);
 
     const int count = end - first;
-    int inner_to_outer[BK_MAX_DIMS];
+    int inner_to_outer[BK_MAX_DIMS] = {0};
     draw_nesting(source, inner_to_outer, first, count, wishes);
     static const unsigned bend_odds[] = {0, 0, 0, 0, 0, 3, 2, 1};
     const int64_t style = bk_below(source, BK_COUNT(bend_odds));

@@ -36,7 +36,7 @@ static void draw_afresh(const bk_mutator *mutator, uint64_t *state, mutant *m) {
 static void change_choices(const bk_mutator *mutator, bk_source *source, uint64_t *state,
                            mutant *m) {
     if (mutator->mutate_bytes && bk_one_in(source, 2)) {
-        m->size = mutator->mutate_bytes(m->bytes, m->size, BK_RANDOM_INPUT * 2);
+        m->size = mutator->mutate_bytes(m->bytes, m->size, (size_t)BK_RANDOM_INPUT * 2);
         return;
     }
     for (int64_t left = bk_between(source, 1, 3); left > 0 && m->size > 0; left--) {
@@ -54,12 +54,13 @@ static void change_numbers(bk_source *source, uint64_t *state, const forebear *p
     const bk_comparison *followed = bk_one_in(source, parent->is_lead ? 8 : 2)
                                         ? NULL
                                         : bk_follow_comparison(source, parent->clues, &c);
+    const bool by_lead = followed && parent->is_lead && bk_is_open(followed->site);
     if (!followed)
         bk_move(source, parent->clues, &c);
-    else if (parent->is_lead && bk_is_open(followed->site))
+    if (by_lead)
         m->origin = BK_BY_LEAD;
-    m->site = m->origin == BK_BY_LEAD ? followed->site : NULL;
-    m->wanted = m->origin == BK_BY_LEAD && followed->is_constant ? followed->wanted : 0;
+    m->site = by_lead ? followed->site : NULL;
+    m->wanted = by_lead && followed->is_constant ? followed->wanted : 0;
     while (bk_one_in(source, parent->is_lead ? 16 : 4))
         bk_move(source, parent->clues, &c);
     m->size = bk_encode(m->bytes, &c);

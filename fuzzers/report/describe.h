@@ -11,7 +11,7 @@
 /* "src_shape", or just the one of the two that is not NULL. */
 void bk_variable_name(char *buffer, size_t size, const char *owner, const char *name);
 void bk_write_level_name(FILE *out, const bk_scene *scene, const bk_side *side, int level);
-void bk_write_block_name(FILE *out, const bk_scene *scene, int64_t block);
+void bk_write_block_name(FILE *out, const bk_scene *scene, int64_t index);
 void bk_write_address(FILE *out, const bk_scene *scene, oracle_address at);
 
 /* A real address: by its block if it lies in or near one, and else by its distance from `right`. */

@@ -15,7 +15,7 @@ static void restride_level(bk_view *view, const bk_view *old, int first, int end
     const int64_t old_element = bk_max(bk_abs(bk_element_size(old, end)), 1);
     const int64_t element = bk_abs(bk_element_size(view, end));
     int64_t old_reach = old_element, reach = element;
-    int rising[BK_MAX_DIMS];
+    int rising[BK_MAX_DIMS] = {0};
     sort_by_stride(rising, old, first, end);
     for (int k = 0; k < end - first; k++) {
         const int dim = rising[k];

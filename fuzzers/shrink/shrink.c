@@ -88,7 +88,7 @@ static void measure_parameters(measure *m, const bk_case *c) {
 static measure measure_case(const bk_case *c, bk_traits traits) {
     const bk_traits causes = bk_causes(traits);
     /* Gaps count for half, as the plainest way not to be packed. */
-    measure m = {.oddness = 2 * __builtin_popcountll(causes.call)};
+    measure m = {.oddness = INT64_C(2) * __builtin_popcountll(causes.call)};
     for (int side = 0; side < 2; side++) {
         const uint64_t set = side ? causes.dst : causes.src;
         m.oddness += 2 * __builtin_popcountll(set) - ((set & TRAIT(GAPS)) != 0);

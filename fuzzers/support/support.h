@@ -8,6 +8,7 @@
 #include <stdint.h>
 #include <stdio.h>
 
+// NOLINTNEXTLINE(bugprone-sizeof-expression): an array of pointers is counted like any other
 #define BK_COUNT(array) (sizeof(array) / sizeof *(array))
 #define BK_BIT(n) ((uint64_t)1 << (n))
 #define BK_PRINTF(string, first) __attribute__((format(printf, string, first)))

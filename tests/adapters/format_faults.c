@@ -97,9 +97,9 @@ static int faulty_equal(const bc_view *a, const bc_view *b) {
         b->strides && a->shape[0] > 2 &&
         memcmp(a->shape, b->shape, (size_t)a->ndim * sizeof *shape) == 0) {
         left.shape = right.shape = memcpy(shape, a->shape, (size_t)a->ndim * sizeof *shape);
-        left.len -= left.len / shape[0];
-        right.len -= right.len / shape[0];
-        shape[0]--;
+        left.len -= left.len / a->shape[0];
+        right.len -= right.len / a->shape[0];
+        shape[0] = a->shape[0] - 1;
     }
     if (has("equal-ignores-shape") && a->ndim != b->ndim)
         return 1;

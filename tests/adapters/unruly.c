@@ -36,7 +36,8 @@ static void end_badly(char *out, ptrdiff_t len) {
     volatile int largest = INT_MAX;
     if (does("leak"))
         kept = malloc(24);
-    kept = NULL;
+    if (kept)
+        kept = NULL;
     if (does("bad-read"))
         largest = (unsigned char)((volatile char *)out)[len];
     if (does("bad-write"))

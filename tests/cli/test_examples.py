@@ -84,7 +84,9 @@ def test_a_cxx_file_is_an_adapter():
         const bc_adapter *bufcheck_adapter() {
             static bc_adapter adapter{};
             adapter.abi = BC_ADAPTER_ABI;
-            adapter.size_from_format = [](const char *f) { return ptrdiff_t(std::string(f).size()); };
+            adapter.size_from_format = [](const char *f) {
+                return ptrdiff_t(std::string(f).size());
+            };
             return &adapter;
         }""")
     finding = first_finding("mine.cpp")

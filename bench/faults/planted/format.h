@@ -26,8 +26,8 @@ static ptrdiff_t read_count(const char **at) {
     const int base = FAULT(leading_zero_is_octal) && **at == '0' ? 8 : 10;
     ptrdiff_t count = 0;
     for (; **at >= '0' && **at <= '9'; ++*at) {
-        const bool wraps = __builtin_mul_overflow(count, base, &count) |
-                           __builtin_add_overflow(count, **at - '0', &count);
+        bool wraps = __builtin_mul_overflow(count, base, &count);
+        wraps |= __builtin_add_overflow(count, **at - '0', &count);
         if (wraps && !FAULT(repeat_count_wraps))
             return -1;
     }

@@ -17,7 +17,7 @@ static int misread_request(int flags, const bc_view *memory) {
     if (FAULT(contiguity_request_unchecked) && asks(flags, BC_F_CONTIGUOUS))
         return (flags & ~BC_F_CONTIGUOUS) | BC_STRIDES;
     if (FAULT(any_request_means_both) && asks(flags, BC_ANY_CONTIGUOUS))
-        return flags | BC_C_CONTIGUOUS | BC_F_CONTIGUOUS;
+        return flags | BC_C_CONTIGUOUS | (BC_F_CONTIGUOUS & ~BC_STRIDES);
     return FAULT(immutable_granted_writable) && memory->readonly ? flags & ~BC_WRITABLE : flags;
 }
 
