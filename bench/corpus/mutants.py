@@ -119,13 +119,17 @@ def main() -> None:
         action="store_true",
         help="look for inputs that kill survivors, and add them to corpus/library",
     )
+    parser.add_argument("--only", metavar="REASON", help="try again the survivors with this reason")
     options = parser.parse_args()
     known = json.loads(Path(__file__).with_name("survivors.json").read_text())
     reasons = {name: reason for reason, names in known.items() for name in names}
     fates: Counter[str] = Counter()
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(Path(folder))
-        for mutant in filter(bench.build, shuffled(options.seed)):
+        chosen = (
+            m for m in shuffled(options.seed) if options.only in (None, reasons.get(name_of(m)))
+        )
+        for mutant in filter(bench.build, chosen):
             fate = "killed"
             likely = [stock / name for name in nearest_targets(mutant) for stock in (GROWN, SEEDS)]
             if bench.passes(*filter(Path.is_dir, likely), *CORPUS):
