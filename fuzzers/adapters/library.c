@@ -4,9 +4,29 @@
 #include <bufcheck/adapter.h>
 #include <bufcheck/objects.h>
 
+#include <stdbool.h>
+#include <string.h>
+
+/* Whether to reach each answer through the functions and defaults that have no entry. */
+static bool takes_detours;
+
 #ifdef BC_TUNABLE
 #include "copy/tuning.h"
+
+static void select_variant(unsigned variant) {
+    enum { DETOURS = 64 };
+    takes_detours = variant & DETOURS;
+    bci_select_variant(variant);
+}
 #endif
+
+static void *get_pointer(const bc_view *view, const ptrdiff_t *indices) {
+    void *item = NULL;
+    if (!takes_detours || view->len == 0)
+        return bc_get_pointer(view, indices);
+    bc_get_pointer_checked(view, indices, &item);
+    return item;
+}
 
 static int answer_request(bc_view *view, const bc_view *memory, int flags) {
     return bc_answer_request(view, NULL, memory, flags);
@@ -47,12 +67,20 @@ static int fix_index(bc_view *view, const bc_view *memory, int dim, ptrdiff_t in
 }
 
 static int transpose(bc_view *view, const bc_view *memory, const int *axes) {
+    bool by_default = takes_detours;
+    for (int dim = 0; by_default && dim < memory->ndim; dim++)
+        by_default = axes[dim] == memory->ndim - 1 - dim;
     bc_exporter *base = borrow(memory), *result;
-    return lend(view, base, bc_transpose(&result, base, axes), &result);
+    return lend(view, base, bc_transpose(&result, base, by_default ? NULL : axes), &result);
 }
 
 static int cast(bc_view *view, const bc_view *memory, const char *format, int ndim,
                 const ptrdiff_t *shape) {
+    const ptrdiff_t itemsize = takes_detours ? bc_size_from_format(format) : 0;
+    if (itemsize > 0 && ndim == 1 && shape && shape[0] == memory->len / itemsize)
+        shape = NULL;
+    if (takes_detours && format && strcmp(format, "B") == 0)
+        format = NULL;
     bc_exporter *base = borrow(memory), *result;
     return lend(view, base, bc_cast(&result, base, format, ndim, shape), &result);
 }
@@ -70,9 +98,29 @@ static int get_contiguous(bc_view *view, const bc_view *memory, char order) {
     return lend(view, base, bc_get_contiguous(&result, base, order), &result);
 }
 
+/* Copies the items into an owner of the library's: an image, or an array in Fortran order. */
+static bc_exporter *own(const bc_view *src) {
+    bc_exporter *owner = NULL;
+    if (src->ndim == 2)
+        bc_new_image(&owner, src->format, src->shape[0], src->shape[1]);
+    else
+        bc_new_array(&owner, src->format, src->ndim, src->shape, 'F');
+    bc_view items;
+    if (bc_get_buffer(owner, &items, BC_FULL) == BC_OK) {
+        bc_copy(&items, src);
+        bc_release(&items);
+    }
+    return owner;
+}
+
+static bool can_own(const bc_view *src) {
+    return bc_validate(src) == BC_OK && src->shape && src->len > 0 &&
+           bc_size_from_format(src->format) == src->itemsize;
+}
+
 static int assign_slice(const bc_view *dst, int dim, ptrdiff_t start, ptrdiff_t stop,
                         ptrdiff_t step, const bc_view *src) {
-    bc_exporter *to = borrow(dst), *from = borrow(src);
+    bc_exporter *to = borrow(dst), *from = takes_detours && can_own(src) ? own(src) : borrow(src);
     const int status = bc_assign_slice(to, dim, start, stop, step, from);
     bc_free(to);
     bc_free(from);
@@ -116,7 +164,7 @@ const bc_adapter *bufcheck_adapter(void) {
         .abi = BC_ADAPTER_ABI,
         .name = "library",
         .promises = BC_PROMISES_VALIDATION | BC_PROMISES_OVERLAP | BC_PROMISES_FORMAT_RULES,
-        .get_pointer = bc_get_pointer,
+        .get_pointer = get_pointer,
         .is_contiguous = bc_is_contiguous,
         .to_contiguous = bc_to_contiguous,
         .from_contiguous = bc_from_contiguous,
@@ -149,7 +197,7 @@ const bc_adapter *bufcheck_adapter(void) {
         .release_buffer = bc_release,
         .free_object = free_object,
 #ifdef BC_TUNABLE
-        .select_variant = bci_select_variant,
+        .select_variant = select_variant,
 #endif
     };
     return &adapter;
