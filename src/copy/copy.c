@@ -1,5 +1,5 @@
-#include "copy/job.h"
 #include "copy/overlap.h"
+#include "copy/transfer.h"
 #include "copy/tuning.h"
 #include "view/packed.h"
 
@@ -7,68 +7,22 @@
 
 enum { STACK_STAGING_BYTES = 256 };
 
-typedef struct transfer {
-    const bci_layout *dst, *src;
-    int outer; /* dimensions to walk before both sides are direct */
-    bci_job job;
-    bci_rows rows; /* found, and not yet copied */
-} transfer;
-
-static void transfer_prepare(transfer *t, const bci_layout *dst, const bci_layout *src) {
-    t->dst = dst;
-    t->src = src;
-    t->outer = dst->outer > src->outer ? dst->outer : src->outer;
-    bci_plan_make(&t->job.plan, dst, src, t->outer);
-}
-
-static void transfer_rows(transfer *t, int dim, char *dst, char *src) {
-    if (dim == t->outer) {
-        if (t->rows.count == BCI_BATCH) {
-            bci_job_run(&t->job, &t->rows);
-            t->rows.count = 0;
-        }
-        t->rows.dst[t->rows.count] = dst;
-        t->rows.src[t->rows.count++] = src;
-        return;
-    }
-    for (ptrdiff_t i = 0; i < t->dst->shape[dim]; i++) {
-        transfer_rows(t, dim + 1, bci_step(dst, i, t->dst->strides, t->dst->suboffsets, dim),
-                      bci_step(src, i, t->src->strides, t->src->suboffsets, dim));
-    }
-}
-
-/* Whether a step along the last of the `outer` dimensions mostly stays within a cache line. */
-static bool rows_interleave(const bci_layout *side, int outer) {
-    return side->outer < outer && side->shape[outer - 1] > 1 && side->strides[outer - 1] != 0 &&
-           bci_abs(side->strides[outer - 1]) < BCI_CACHE_LINE / 2;
-}
-
-static void transfer_run(transfer *t) {
-    bci_job_choose(&t->job, t->dst->len,
-                   rows_interleave(t->dst, t->outer) || rows_interleave(t->src, t->outer));
-    t->rows.count = 0;
-    transfer_rows(t, 0, t->dst->buf, t->src->buf);
-    bci_job_run(&t->job, &t->rows);
-}
-
-static void copy_disjoint(const bci_layout *dst, const bci_layout *src) {
-    transfer t;
-    transfer_prepare(&t, dst, src);
-    transfer_run(&t);
-}
-
-static int copy_staged(const bci_layout *dst, const bci_layout *src) {
+static int copy_staged(bci_transfer *t, const bci_layout *dst, const bci_layout *src) {
     char stack[STACK_STAGING_BYTES];
     char *staging = src->len <= STACK_STAGING_BYTES ? stack : malloc((size_t)src->len);
     if (!staging)
         return BC_ERROR_NO_MEMORY;
     bci_layout packed;
     bci_layout_packed(&packed, src, staging, false);
-    copy_disjoint(&packed, src);
-    copy_disjoint(dst, &packed);
+    bci_transfer_prepare(t, &packed, src);
+    int status = bci_transfer_run(t);
+    if (status == BC_OK) {
+        bci_transfer_prepare(t, dst, &packed);
+        status = bci_transfer_run(t);
+    }
     if (staging != stack)
         free(staging);
-    return BC_OK;
+    return status;
 }
 
 static inline void copy_item(char *dst, const char *src, ptrdiff_t size) {
@@ -80,36 +34,42 @@ static inline void copy_item(char *dst, const char *src, ptrdiff_t size) {
         memcpy(dst, src, (size_t)size);
 }
 
-/* Walks direct layouts as they are, with no plan. */
-static void copy_few(const bci_layout *dst, const bci_layout *src, int dim, char *to,
-                     const char *from) {
-    const ptrdiff_t dst_stride = dst->strides[dim], src_stride = src->strides[dim];
-    for (ptrdiff_t i = dst->shape[dim] - 1; i >= 0; i--) {
-        if (dim + 1 < dst->ndim)
-            copy_few(dst, src, dim + 1, to + i * dst_stride, from + i * src_stride);
-        else
-            copy_item(to + i * dst_stride, from + i * src_stride, dst->itemsize);
+/* Walks direct layouts as they are, with no plan. Every item is found before any is written, since
+ * items may lie on the views' own arrays. */
+static void copy_few(const bci_layout *dst, const bci_layout *src) {
+    char *to[BCI_FEW];
+    const char *from[BCI_FEW];
+    to[0] = dst->buf;
+    from[0] = src->buf;
+    ptrdiff_t count = 1;
+    for (int dim = 0; dim < dst->ndim; dim++) {
+        const ptrdiff_t block = count;
+        for (; count < block * dst->shape[dim]; count++) {
+            to[count] = to[count - block] + dst->strides[dim];
+            from[count] = from[count - block] + src->strides[dim];
+        }
     }
+    while (count-- > 0)
+        copy_item(to[count], from[count], dst->itemsize);
 }
 
 BCI_OUT_OF_LINE static int copy_planned(const bci_layout *dst, const bci_layout *src) {
-    transfer t;
-    transfer_prepare(&t, dst, src);
+    bci_transfer t;
+    bci_transfer_prepare(&t, dst, src);
     const bci_plan *plan = &t.job.plan;
     if (t.outer == 0 && plan->rank == 0) {
         memmove(dst->buf + plan->dst_offset, src->buf + plan->src_offset, (size_t)plan->unit);
         return BC_OK;
     }
-    if (bci_may_overlap(dst, src))
-        return copy_staged(dst, src);
-    transfer_run(&t);
-    return BC_OK;
+    if (bci_may_overlap(dst, src) || bci_may_hit_pointers(dst, src))
+        return copy_staged(&t, dst, src);
+    return bci_transfer_run(&t);
 }
 
 static int copy_layouts(const bci_layout *dst, const bci_layout *src) {
-    if (bci_are_few(dst->len, dst->itemsize) && dst->ndim > 0 && dst->outer + src->outer == 0 &&
+    if (bci_are_few(dst->len, dst->itemsize) && dst->outer + src->outer == 0 &&
         !bci_may_overlap(dst, src)) {
-        copy_few(dst, src, 0, dst->buf, src->buf);
+        copy_few(dst, src);
         return BC_OK;
     }
     return copy_planned(dst, src);

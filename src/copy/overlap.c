@@ -18,27 +18,47 @@ static bool meet(interval a, interval b) {
     return a.start < b.end && b.start < a.end;
 }
 
-/* Widens `hull` over each row below `at` that meets `window`. */
-static void cover_rows(const bci_layout *layout, int dim, char *at, interval window,
-                       interval *hull) {
-    if (dim < layout->outer) {
-        for (ptrdiff_t i = 0; i < layout->shape[dim]; i++) {
-            char *next = bci_step(at, i, layout->strides, layout->suboffsets, dim);
-            cover_rows(layout, dim + 1, next, window, hull);
-        }
-        return;
-    }
-    const interval row = row_at(layout, at);
-    if (meet(row, window)) {
-        hull->start = row.start < hull->start ? row.start : hull->start;
-        hull->end = row.end > hull->end ? row.end : hull->end;
+static void cover(interval *hull, interval part, interval window) {
+    if (meet(part, window)) {
+        hull->start = part.start < hull->start ? part.start : hull->start;
+        hull->end = part.end > hull->end ? part.end : hull->end;
     }
 }
 
-static interval hull_within(const bci_layout *layout, interval window) {
+typedef enum parts { ROWS, TABLES } parts;
+
+/* Widens `hull` over each row, or each table of pointers, below `at` that meets `window`. */
+static void cover_all(const bci_layout *layout, parts kind, int dim, char *at, interval window,
+                      interval *hull) {
+    if (dim == layout->outer) {
+        cover(hull, row_at(layout, at), window);
+        return;
+    }
+    if (kind == TABLES && layout->suboffsets[dim] >= 0) {
+        const ptrdiff_t travel = (layout->shape[dim] - 1) * layout->strides[dim];
+        interval table = {(uintptr_t)at, (uintptr_t)at + sizeof(char *)};
+        *(travel < 0 ? &table.start : &table.end) += (uintptr_t)travel;
+        cover(hull, table, window);
+        if (dim + 1 == layout->outer)
+            return;
+    }
+    for (ptrdiff_t i = 0; i < layout->shape[dim]; i++) {
+        char *next = bci_step(at, i, layout->strides, layout->suboffsets, dim);
+        cover_all(layout, kind, dim + 1, next, window, hull);
+    }
+}
+
+static interval hull_within(const bci_layout *layout, parts kind, interval window) {
     interval hull = {UINTPTR_MAX, 0};
-    cover_rows(layout, 0, layout->buf, window, &hull);
+    cover_all(layout, kind, 0, layout->buf, window, &hull);
     return hull;
+}
+
+/* Whether those parts of `a` may meet the rows of `b`. Narrowing from both sides clears a direct
+ * view, or a table, that lies between the other's rows. */
+static bool may_meet(const bci_layout *a, parts kind, const bci_layout *b) {
+    const interval suspect = hull_within(b, ROWS, hull_within(a, kind, everywhere));
+    return suspect.end != 0 && hull_within(a, kind, suspect).end != 0;
 }
 
 /* The bytes of a direct layout, with the dimensions left out that step by whole periods. */
@@ -72,7 +92,9 @@ static bool take_turns(const bci_layout *a, const bci_layout *b) {
 bool bci_may_overlap(const bci_layout *a, const bci_layout *b) {
     if (a->outer == 0 && b->outer == 0)
         return meet(row_at(a, a->buf), row_at(b, b->buf)) && !take_turns(a, b);
-    /* Narrowing from both sides clears a direct view that lies between the other's rows. */
-    const interval suspect = hull_within(b, hull_within(a, everywhere));
-    return suspect.end != 0 && hull_within(a, suspect).end != 0;
+    return may_meet(a, ROWS, b);
+}
+
+bool bci_may_hit_pointers(const bci_layout *written, const bci_layout *routed) {
+    return routed->outer > 0 && may_meet(routed, TABLES, written);
 }

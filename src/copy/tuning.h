@@ -45,8 +45,9 @@ static inline bool bci_skips_plans(void) {
 #endif
 
 /* For so few items, a plan would cost more than it saves. */
+enum { BCI_FEW = 16 };
 static inline bool bci_are_few(ptrdiff_t len, ptrdiff_t itemsize) {
-    return len / 16 < itemsize && bci_skips_plans();
+    return len / BCI_FEW < itemsize && bci_skips_plans();
 }
 
 #endif

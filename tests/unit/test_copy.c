@@ -159,6 +159,111 @@ TEST(overlapping_sides_act_as_if_the_source_were_read_first) {
     assert_memory_equal(image + 1, original, BYTES - 1);
 }
 
+/* More rows than a copy looks up at once, each as long as a pointer, so that items fill a table. */
+enum { ROWS = 200, CELL = sizeof(char *), TABLE_BYTES = ROWS * CELL };
+
+static bc_view through(unsigned char **table) {
+    static ptrdiff_t shape[] = {ROWS, CELL}, strides[] = {CELL, 1}, suboffsets[] = {0, -1};
+    bc_view view = view_of(table, 1, 2, shape, strides);
+    view.suboffsets = suboffsets;
+    return view;
+}
+
+static void point_backwards(unsigned char **table, void *rows) {
+    for (ptrdiff_t i = 0; i < ROWS; i++)
+        table[i] = (unsigned char *)rows + (ROWS - 1 - i) * CELL;
+}
+
+static void assert_rows_reversed(const void *rows) {
+    for (ptrdiff_t i = 0; i < ROWS; i++)
+        assert_memory_equal((const char *)rows + i * CELL, original + (ROWS - 1 - i) * CELL, CELL);
+}
+
+TEST(a_copy_may_overwrite_the_pointers_of_its_source) {
+    unsigned char *table[2 * ROWS], *others[ROWS];
+    const bc_view src = through(table);
+    for (ptrdiff_t shift = 0; shift <= ROWS; shift++) {
+        reset();
+        point_backwards(table, image);
+        const bc_view dst = view_of(table + shift, 1, 2, DIMS(ROWS, CELL), NULL);
+        assert_int_equal(copy_counting(&dst, &src), shift < ROWS);
+        assert_rows_reversed(table + shift);
+        point_backwards(table, image);
+        assert_int_equal(bc_to_contiguous(table + shift, &src, TABLE_BYTES, 'C'), BC_OK);
+        assert_rows_reversed(table + shift);
+    }
+    point_backwards(table, image);
+    point_backwards(others, table);
+    const bc_view dst = through(others);
+    assert_int_equal(bc_copy(&dst, &src), BC_OK);
+    assert_memory_equal(table, original, TABLE_BYTES);
+}
+
+TEST(a_copy_may_overwrite_the_pointers_of_its_destination) {
+    reset();
+    unsigned char *table[ROWS], *before[ROWS];
+    const bc_view dst = through(table), src = view_of(image, 1, 2, DIMS(ROWS, CELL), NULL);
+    point_backwards(table, table);
+    assert_int_equal(bc_from_contiguous(&dst, image, TABLE_BYTES, 'C'), BC_OK);
+    assert_rows_reversed(table);
+    point_backwards(table, table);
+    assert_int_equal(bc_copy(&dst, &src), BC_OK);
+    assert_rows_reversed(table);
+
+    /* The table is also the source, which takes a second allocation. */
+    point_backwards(table, table);
+    point_backwards(before, table);
+    for (long granted = 0; granted < 2; granted++) {
+        fail_allocation_after(granted);
+        assert_int_equal(bc_from_contiguous(&dst, table, TABLE_BYTES, 'C'), BC_ERROR_NO_MEMORY);
+        assert_memory_equal(table, before, TABLE_BYTES);
+    }
+    assert_int_equal(bc_from_contiguous(&dst, table, TABLE_BYTES, 'C'), BC_OK);
+    for (ptrdiff_t i = 0; i < ROWS; i++)
+        assert_ptr_equal(table[i], before[ROWS - 1 - i]);
+}
+
+TEST(a_copy_may_overwrite_an_inner_table) {
+    reset();
+    unsigned char *inner[2 * ROWS], **top[] = {inner, inner + ROWS / 2};
+    bc_view view = view_of(top, 1, 3, DIMS(2, ROWS / 2, CELL), DIMS(CELL, CELL, 1));
+    view.suboffsets = DIMS(0, 0, -1);
+    point_backwards(inner, image);
+    assert_int_equal(bc_to_contiguous(inner + ROWS / 2, &view, TABLE_BYTES, 'C'), BC_OK);
+    assert_rows_reversed(inner + ROWS / 2);
+    point_backwards(inner, inner);
+    assert_int_equal(bc_from_contiguous(&view, image, TABLE_BYTES, 'C'), BC_OK);
+    assert_rows_reversed(inner);
+}
+
+TEST(a_copy_may_overwrite_the_arrays_that_describe_it) {
+    reset();
+    ptrdiff_t arrays[ROWS] = {2, 2, CELL, (ptrdiff_t)2 * CELL};
+    const bc_view few = view_of(image, CELL, 2, arrays, arrays + 2);
+    assert_int_equal(bc_to_contiguous(arrays, &few, few.len, 'C'), BC_OK);
+    for (ptrdiff_t i = 0; i < 4; i++)
+        assert_memory_equal(arrays + i, original + (i % 2 * 2 + i / 2) * CELL, CELL);
+
+    unsigned char *table[ROWS];
+    point_backwards(table, image);
+    memcpy(arrays, DIMS(ROWS, CELL, CELL, 1, 0, -1), 6 * sizeof *arrays);
+    bc_view rows = view_of(table, 1, 2, arrays, arrays + 2);
+    rows.suboffsets = arrays + 4;
+    assert_int_equal(bc_to_contiguous(arrays, &rows, TABLE_BYTES, 'C'), BC_OK);
+    assert_rows_reversed(arrays);
+}
+
+TEST(a_table_between_its_rows_needs_no_allocation) {
+    reset();
+    unsigned char *block[3 * ROWS], **table = block + ROWS;
+    for (ptrdiff_t i = 0; i < ROWS; i++)
+        table[i] = (unsigned char *)(i % 2 ? table + ROWS + i / 2 : table - 1 - i / 2);
+    const bc_view dst = through(table), src = view_of(image, 1, 2, DIMS(ROWS, CELL), NULL);
+    assert_int_equal(copy_counting(&dst, &src), 0);
+    for (ptrdiff_t i = 0; i < ROWS; i++)
+        assert_memory_equal(table[i], original + i * CELL, CELL);
+}
+
 TEST(a_failed_allocation_writes_nothing) {
     reset();
     const bc_view turned = view_of(image, 1, 2, DIMS(SIDE, SIDE), DIMS(1, SIDE));
@@ -202,5 +307,9 @@ RUN_TESTS(T(orders_give_the_items_in_sequence), T(a_refusal_names_its_cause_and_
           T(parts_of_one_image_need_no_allocation_until_they_share_a_byte),
           T(a_view_between_the_rows_of_another_needs_no_allocation),
           T(overlapping_sides_act_as_if_the_source_were_read_first),
-          T(a_failed_allocation_writes_nothing),
+          T(a_copy_may_overwrite_the_pointers_of_its_source),
+          T(a_copy_may_overwrite_the_pointers_of_its_destination),
+          T(a_copy_may_overwrite_an_inner_table),
+          T(a_copy_may_overwrite_the_arrays_that_describe_it),
+          T(a_table_between_its_rows_needs_no_allocation), T(a_failed_allocation_writes_nothing),
           T(large_transpositions_are_right_with_the_usual_tuning))
