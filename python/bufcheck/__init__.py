@@ -7,13 +7,13 @@ bufcheck.assert_consumer(my_module.to_bytes)
 from collections.abc import Callable
 from typing import TYPE_CHECKING, ParamSpec
 
-from ._buffer import Buffer, Request
-from ._consumer import check_consumer
-from ._exporter import check_exporter
-from ._format import Field, Format, FormatError, calcsize, parse_format
-from ._layout import Flags, Layout
-from ._report import ConformanceError, Finding, Refusal, Report
-from ._waivers import Waiver, WaiverError, load_waivers
+from ._consumer.check import check_consumer
+from ._exporter.check import check_exporter
+from ._model.buffer import Buffer, Request
+from ._model.format import Field, Format, FormatError, calcsize, parse_format
+from ._model.layout import Flags, Layout
+from ._report.report import ConformanceError, Finding, Refusal, Report
+from ._report.waivers import Waiver, WaiverError, load_waivers
 
 if TYPE_CHECKING:
     from .strategies import buffers as buffers

@@ -9,11 +9,11 @@ import sys
 from typing import Any
 
 from . import _native
-from ._consumer import check_consumer
-from ._exporter import check_exporter
-from ._report import Report, describe_exception
-from ._snippet import CallSite, given_site
-from ._waivers import load_waivers
+from ._consumer.check import check_consumer
+from ._exporter.check import check_exporter
+from ._report.report import Report, describe_exception
+from ._report.snippet import CallSite, given_site
+from ._report.waivers import load_waivers
 
 _CONSUMER_OPTIONS = "expected", "writes", "formats", "ndim", "layouts", "without", "cases", "seed"
 

@@ -8,10 +8,10 @@ try:
 except ImportError as error:
     raise ImportError("bufcheck's strategies need Hypothesis: pip install hypothesis") from error
 
-from ._buffer import Buffer
-from ._format import cached_format
-from ._layout import POINTER_SLOT, Layout
-from ._scope import COMMON_FORMATS, Scope
+from ._consumer.scope import COMMON_FORMATS, Scope
+from ._model.buffer import Buffer
+from ._model.format import cached_format
+from ._model.layout import POINTER_SLOT, Layout
 
 __all__ = ["buffers"]
 

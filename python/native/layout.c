@@ -73,7 +73,8 @@ static PyObject *layout_from_case(const bk_case *c) {
 
 /* An exporter spells its strides out. */
 static bk_abilities abilities_lacking(unsigned lacks) {
-    return (bk_abilities){lacks | BC_LACKS_NULL_STRIDES, 0, BK_ROUTINE(to_contiguous)};
+    return (bk_abilities){.lacks = lacks | BC_LACKS_NULL_STRIDES,
+                          .routines = BK_ROUTINE(to_contiguous)};
 }
 
 static void set_ndim(bk_source *source, bk_view *view, int ndim) {

@@ -18,7 +18,7 @@ from itertools import pairwise
 from textwrap import indent
 from types import FrameType, ModuleType
 
-from ._buffer import Buffer
+from .._model.buffer import Buffer
 
 _SCOPES = ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
 
@@ -82,7 +82,7 @@ def _find_site() -> CallSite:
     if site := given_site.get(None):
         return site
     frame = inspect.currentframe()
-    while frame and frame.f_globals.get("__package__") == __package__:
+    while frame and str(frame.f_globals.get("__package__")).partition(".")[0] == "bufcheck":
         frame = frame.f_back
     return _site_of(frame) if frame else CallSite()
 

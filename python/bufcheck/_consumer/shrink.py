@@ -6,10 +6,10 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from . import _native
-from ._format import cached_format
-from ._layout import Layout, pack
-from ._scope import Scope
+from .. import _native
+from .._model.format import cached_format
+from .._model.layout import Layout, pack
+from .scope import Scope
 
 _MOST_SECONDS = 10.0
 _LONGEST_CUT = 4

@@ -5,11 +5,11 @@ import reprlib
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from ._answers import describe_difference
-from ._buffer import Buffer
-from ._format import cached_format
-from ._layout import Flags, Layout
-from ._report import describe_exception
+from .._exporter.answers import describe_difference
+from .._model.buffer import Buffer
+from .._model.format import cached_format
+from .._model.layout import Flags, Layout
+from .._report.report import describe_exception
 
 _STRAY_WRITES = {
     "gap": ("gap-written", "it writes between the items"),

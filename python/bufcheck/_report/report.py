@@ -6,9 +6,9 @@ from dataclasses import asdict, dataclass, replace
 from textwrap import indent
 from typing import Any
 
-from ._layout import Flags, Layout
-from ._rules import CONSUMER_RULES, EXPORTER_RULES, Severity
-from ._waivers import Waiver, Waivers, require_known, waivers_for
+from .._model.layout import Flags, Layout
+from .._rules import CONSUMER_RULES, EXPORTER_RULES, Severity
+from .waivers import Waiver, Waivers, require_known, waivers_for
 
 
 def count(number: int, noun: str) -> str:

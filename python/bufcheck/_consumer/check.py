@@ -6,17 +6,17 @@ from functools import partial
 from operator import index
 from typing import Any, NamedTuple
 
-from . import _native
-from ._buffer import Buffer
-from ._layout import Layout, pack
-from ._report import Ledger, Report, count, type_name
-from ._rules import CONSUMER_RULES
-from ._sandbox import Died, Sandbox
-from ._scope import COMMON_FORMATS, FEATURES, LAYOUTS, Scope
-from ._shrink import shrink
-from ._snippet import TestWriter
-from ._trial import Outcome, Trial
-from ._waivers import Waivers
+from .. import _native
+from .._model.buffer import Buffer
+from .._model.layout import Layout, pack
+from .._report.report import Ledger, Report, count, type_name
+from .._report.snippet import TestWriter
+from .._report.waivers import Waivers
+from .._rules import CONSUMER_RULES
+from .._run.sandbox import Died, Sandbox
+from .scope import COMMON_FORMATS, FEATURES, LAYOUTS, Scope
+from .shrink import shrink
+from .trial import Outcome, Trial
 
 _FATAL = "crash", "exit", "hang"
 _SHRINKS_PER_RULE = 6

@@ -4,15 +4,15 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from operator import index
 
-from . import _native
-from ._answers import Answer, Asker
-from ._judge import Faults, Offsets, judge_against, judge_alone
-from ._layout import Flags
-from ._report import Ledger, Report, count, type_name
-from ._rules import EXPORTER_RULES
-from ._sandbox import Died, Sandbox
-from ._snippet import TestWriter
-from ._waivers import Waivers
+from .. import _native
+from .._model.layout import Flags
+from .._report.report import Ledger, Report, count, type_name
+from .._report.snippet import TestWriter
+from .._report.waivers import Waivers
+from .._rules import EXPORTER_RULES
+from .._run.sandbox import Died, Sandbox
+from .answers import Answer, Asker
+from .judge import Faults, Offsets, judge_against, judge_alone
 
 _CONTIGUITIES = Flags.C_CONTIGUOUS, Flags.F_CONTIGUOUS, Flags.ANY_CONTIGUOUS
 _STRUCTURES = (

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
 
-from . import _native
+from .. import _native
 
 # In the order of bc_kind.
 _KINDS = (

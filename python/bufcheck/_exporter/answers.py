@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from . import _native
-from ._layout import Flags, packed_strides
-from ._report import describe_exception
+from .. import _native
+from .._model.layout import Flags, packed_strides
+from .._report.report import describe_exception
 
 MAX_NDIM = 64
 _WINDOWS, _WINDOW_BYTES = 16, 1024

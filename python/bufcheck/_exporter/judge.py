@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import TypeAlias
 
-from ._answers import MAX_NDIM, Answer, Comparison, View
-from ._format import Format, FormatError, decode
-from ._layout import Flags, packed_strides
+from .._model.format import Format, FormatError, decode
+from .._model.layout import Flags, packed_strides
+from .answers import MAX_NDIM, Answer, Comparison, View
 
 Faults: TypeAlias = Iterator[tuple[str, str]]
 Offsets: TypeAlias = Mapping[str, int] | Sequence[int]

@@ -6,11 +6,11 @@ from dataclasses import replace
 from operator import index
 from typing import TypeVar
 
-from . import _native
-from ._buffer import CHOOSY_KINDS
-from ._format import cached_format
-from ._layout import Layout, item_type, packed_strides
-from ._waivers import require_known
+from .. import _native
+from .._model.buffer import CHOOSY_KINDS
+from .._model.format import cached_format
+from .._model.layout import Layout, item_type, packed_strides
+from .._report.waivers import require_known
 
 Value = TypeVar("Value")
 

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from typing import Self, SupportsIndex
 
-from . import _native
-from ._format import cached_format, decode, encode, walk
+from .. import _native
+from .format import cached_format, decode, encode, walk
 
 _ROWS = ("apart", "packed", "shared")
 POINTER_SLOT = 8  # the kit's tables have room for this much on every machine

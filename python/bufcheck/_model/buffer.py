@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple, Self
 
-from . import _native
-from ._format import cached_format
-from ._layout import Flags, Layout, item_type, pack
+from .. import _native
+from .format import cached_format
+from .layout import Flags, Layout, item_type, pack
 
 # Kinds of value for which some bytes are invalid, or make arithmetic depend on its order.
 CHOOSY_KINDS = frozenset({"float", "complex", "bool", "character"})

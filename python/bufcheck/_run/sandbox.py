@@ -21,7 +21,7 @@ from collections.abc import Callable
 from multiprocessing.connection import Connection, Pipe
 from typing import Any, Concatenate, Generic, NoReturn, ParamSpec, Self, TypeVar
 
-from . import _native
+from .. import _native
 
 Subject = TypeVar("Subject")
 Result = TypeVar("Result")

@@ -1,0 +1,1 @@
+"""Checking a function that is lent memory."""

@@ -1,0 +1,1 @@
+"""Checking an object that lends its memory."""

@@ -1,0 +1,1 @@
+"""Formats, layouts, and the buffers that are made from them."""

@@ -1,0 +1,1 @@
+"""Findings as users get them: reports, waivers and tests to paste."""
