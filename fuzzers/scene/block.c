@@ -8,6 +8,13 @@
 #include <unistd.h>
 
 static bool margins_wanted;
+static _Thread_local bk_block_placer *place;
+static _Thread_local void *place_context;
+
+void bk_place_blocks_with(bk_block_placer *placer, void *context) {
+    place = placer;
+    place_context = context;
+}
 
 void bk_watch_margins(bool watch) {
     margins_wanted = watch;
@@ -35,6 +42,9 @@ static void open_sparse(bk_block *block, int64_t misalign) {
 }
 
 void bk_block_open(bk_block *block, int64_t misalign) {
+    block->is_placed = !block->sparse && place && place(place_context, block, misalign);
+    if (block->is_placed)
+        return;
     if (block->sparse) {
         open_sparse(block, misalign);
         return;
@@ -47,6 +57,8 @@ void bk_block_open(bk_block *block, int64_t misalign) {
 }
 
 void bk_block_close(bk_block *block) {
+    if (block->is_placed)
+        return;
     if (!block->sparse) {
         bk_return_guarded(block->base - block->lead, whole_size(block));
         return;

@@ -16,6 +16,7 @@ typedef struct bk_block {
     int64_t lead, tail; /* watched bytes before and after, which are out of bounds */
     int64_t first;      /* the pattern's counter at offset 0 */
     bool sparse;
+    bool is_placed; /* its memory is a placer's */
     const struct bk_side *owner;
     int level;
     int64_t row;
@@ -23,6 +24,12 @@ typedef struct bk_block {
 
 /* Sets whether all blocks get margins, for code whose stray writes no sanitizer would see. */
 void bk_watch_margins(bool watch);
+
+/* Gives a dense block memory of its own choosing, by setting base, lead and tail, or declines. */
+typedef bool bk_block_placer(void *context, bk_block *block, int64_t misalign);
+
+/* Sets who is asked first for the blocks that this thread opens. NULL is nobody. */
+void bk_place_blocks_with(bk_block_placer *placer, void *context);
 
 /* Allocates a block whose size, first and sparse are set. */
 void bk_block_open(bk_block *block, int64_t misalign);
