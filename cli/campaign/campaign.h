@@ -12,6 +12,8 @@ typedef struct tally {
     double seconds;
     double engine_seconds; /* used, or promised to a running job */
     int setbacks;          /* failures that no mute came of */
+    int retrials;          /* failures that a mute would have set aside */
+    int64_t until_retrial; /* as in bk_share */
 } tally;
 
 typedef struct job {
@@ -21,6 +23,7 @@ typedef struct job {
     double sampling_left;
     double start, length, last_progress;
     uint64_t last_count;
+    int64_t until_retrial[BK_MAX_TARGETS]; /* as the turn began */
 } job;
 
 /* A failure that waits for triage. It is on disk too, at `path`. */
@@ -43,8 +46,7 @@ typedef struct campaign {
     suspect *suspects;
     finding *findings;
     int finding_count, mended_count;
-    bk_mute mutes[BK_MAX_MUTES];
-    int mute_count;
+    bk_mutes mutes;
 } campaign;
 
 /* Makes the folder, and keeps other runs out of it until this one ends. */
@@ -93,6 +95,9 @@ void show_progress(const campaign *k);
 
 /* Writes DIR/summary.json. Engines ignore a full disk; this does not. */
 void save_summary(const campaign *k, bool finished);
+
+/* An earlier run's summary must not pass for that of a run which then fails. */
+void disown_summary(const char *folder);
 
 /* Returns the exit status. */
 int print_summary(const campaign *k);

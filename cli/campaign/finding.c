@@ -68,6 +68,10 @@ static void write_test_command(FILE *out, const finding *f, const options *o, co
     write_word(out, "", test);
     write_word(out, "", p->adapter);
     write_flags(out, &p->ldflags, o->ldflags);
+    /* An adapter may call the library, and the worker has libm. */
+    TEXT library = installed(PLACE_LIBRARY, "libbufcheck.a");
+    write_word(out, "", library);
+    fputs(" -lm", out);
     fputs(" && ./a.out\n", out);
 }
 
@@ -79,6 +83,11 @@ void write_report(FILE *out, const finding *f, const options *o, const prober *p
             "\n  The case passed when it was run again alone. The failure depends on earlier "
             "calls,\n"
             "  on timing or on uninitialized memory, so it is not shrunk and its test may pass.\n",
+            out);
+    if (f->shrunk.is_unfinished)
+        fputs(
+            "\n  Shrinking ran out of time or was interrupted, so the failure may not need all of\n"
+            "  this case. `bufcheck minimize` on case.json goes on from here.\n",
             out);
     if (f->waiver)
         fprintf(out, "\nWaived\n  %s\n", f->waiver->reason);

@@ -14,6 +14,7 @@ typedef struct finding {
     bool is_earlier;      /* an earlier run wrote it, so this one never removes it */
     const waiver *waiver; /* or NULL */
     char *folder;
+    int64_t effort; /* of shrinking it, in nominal microseconds, which every run counts alike */
 } finding;
 
 /* Shrinks f->shrunk, which holds a case and how it has just failed (reduce.c). */
@@ -22,7 +23,7 @@ void reduce_finding(finding *f, prober *p, bool generalize);
 /* The same, through cases that do not fail on `sound`, unless that is NULL. */
 void reduce_difference(finding *f, prober *p, prober *sound, bool generalize);
 
-/* Whether two shrunk failures are taken for one fault (triage.c). */
+/* Whether two shrunk failures are taken for one fault (cause.c). */
 bool same_cause(const bk_shrunk *a, const bk_shrunk *b);
 
 /* Writes case.json, report.txt and test.c, and sets f->folder and f->waiver (finding.c). */

@@ -15,8 +15,9 @@ static void start_job(campaign *k, job *j) {
     board->mode = j->is_sampling ? BK_SAMPLE : BK_FUZZ;
     board->target = j->is_sampling ? board->target : j->target;
     board->abilities = k->prober.abilities;
-    board->mute_count = k->mute_count;
-    memcpy(board->mutes, k->mutes, sizeof k->mutes);
+    board->mutes = k->mutes;
+    for (int i = 0; i < bk_target_count; i++)
+        j->until_retrial[i] = board->shares[i].until_retrial = k->tallies[i].until_retrial;
     j->start = j->last_progress = now();
     j->last_count = 0;
     k->turns++;

@@ -29,6 +29,8 @@ json_t *json_finding(const finding *f) {
     json_object_set_new(value, "name", json_text(base_name(f->folder)));
     json_object_set_new(value, "path", json_text(f->folder));
     json_object_set_new(value, "repeats", json_boolean(f->repeats));
+    json_object_set_new(value, "fully_shrunk",
+                        json_boolean(f->repeats && !f->shrunk.is_unfinished));
     if (f->waiver)
         json_object_set_new(value, "reason", json_text(f->waiver->reason));
     return value;

@@ -7,13 +7,19 @@ static const double most_seconds = 30;
 typedef struct reduction {
     prober *p, *sound;
     double deadline, least_patience;
+    int64_t effort;
 } reduction;
 
+static int64_t nominal_microseconds(bk_outcome outcome) {
+    return outcome == BK_HANG ? 200000 : outcome >= BK_WROTE_OUTSIDE ? 40000 : 200;
+}
+
 static bool run_candidate(void *context, const bk_case *c, bk_verdict *verdict) {
-    const reduction *r = context;
+    reduction *r = context;
     const double patience = bk_patience(c) - BK_LEAST_PATIENCE + r->least_patience;
     if (interrupted() || now() >= r->deadline || !probe(r->p, c, patience, verdict))
         return false;
+    r->effort += nominal_microseconds(verdict->outcome);
     bk_verdict other;
     if (!verdict->outcome || !r->sound || bk_case_excuse(c, &r->sound->abilities))
         return true;
@@ -48,8 +54,9 @@ void reduce_difference(finding *f, prober *p, prober *sound, bool generalize) {
     bk_shrunk original = f->shrunk;
     original.trigger = bk_traits_of(&original.c);
     original.cause = bk_causes(original.trigger);
-    reduction r = {p, sound, now() + most_seconds, least_patience(original.verdict.outcome)};
+    reduction r = {p, sound, now() + most_seconds, least_patience(original.verdict.outcome), 0};
     bk_shrink(&f->shrunk, &(bk_shrink_options){p->abilities, run_candidate, &r, generalize});
+    f->effort = r.effort;
     if (bk_case_hash(&f->shrunk.c) == bk_case_hash(&original.c))
         f->shrunk.verdict = original.verdict;
     else if (!stands(p, &f->shrunk))

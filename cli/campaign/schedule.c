@@ -117,6 +117,7 @@ void book_turn(campaign *k, job *j) {
         tally *t = &k->tallies[target];
         t->cases += share->cases;
         t->muted += share->muted;
+        t->until_retrial -= j->until_retrial[target] - share->until_retrial;
         t->seconds += share->seconds;
         unclaimed -= share->seconds;
         share->cases = share->muted = 0;

@@ -1,6 +1,10 @@
 #include "campaign/campaign.h"
 
+#include <errno.h>
+#include <fcntl.h>
 #include <string.h>
+#include <sys/file.h>
+#include <unistd.h>
 
 uint64_t count_cases(const campaign *k) {
     uint64_t cases = 0;
@@ -76,12 +80,34 @@ static json_t *json_summary(const campaign *k, bool finished) {
                      "waived", waived, "unused_waivers", json_unused(k, finished));
 }
 
-void save_summary(const campaign *k, bool finished) {
-    json_t *summary = json_summary(k, finished);
+static void write_summary(const char *path, json_t *summary) {
     TEXT json = json_dumps(summary, JSON_INDENT(1) | JSON_REAL_PRECISION(6));
-    TEXT path = text("%s/summary.json", k->o->out);
     json_decref(summary);
     write_file(path, json, strlen(json));
+}
+
+void save_summary(const campaign *k, bool finished) {
+    TEXT path = text("%s/summary.json", k->o->out);
+    write_summary(path, json_summary(k, finished));
+}
+
+void disown_summary(const char *folder) {
+    const int lock = open(folder, O_RDONLY | O_CLOEXEC);
+    if (lock < 0)
+        return;
+    TEXT path = text("%s/summary.json", folder);
+    /* A run that holds the folder has written its own. */
+    const bool is_free = flock(lock, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK;
+    json_t *summary = is_free ? json_load_file(path, 0, NULL) : NULL;
+    if (json_is_true(json_object_get(summary, "complete"))) {
+        json_object_set_new(summary, "result", json_string("incomplete"));
+        json_object_set_new(summary, "complete", json_false());
+        /* First, because a full disk would keep the old one. */
+        unlink(path);
+        write_summary(path, json_incref(summary));
+    }
+    json_decref(summary);
+    close(lock);
 }
 
 static void print_targets(const campaign *k) {
@@ -132,6 +158,8 @@ static void print_for_people(const campaign *k) {
         TEXT rule = rule_name(f->shrunk.c.op, f->shrunk.verdict.outcome);
         printf("\n%s%s [%s]\n", title, f->repeats ? "" : ", but not every time", rule);
         bk_write_call(stdout, &f->shrunk.c);
+        if (f->shrunk.is_unfinished)
+            puts("  (shrinking was cut short)");
         printf("  %s/report.txt\n", f->folder);
     }
     print_waivers(k);

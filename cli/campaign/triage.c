@@ -65,20 +65,6 @@ void add_earlier_suspects(campaign *k) {
     add_saved(k, "pending");
 }
 
-bool same_cause(const bk_shrunk *a, const bk_shrunk *b) {
-    if (a->c.op != b->c.op)
-        return false;
-    if (*a->verdict.site && *b->verdict.site)
-        return strcmp(a->verdict.site, b->verdict.site) == 0;
-    const uint64_t traits = a->cause.src | a->cause.dst;
-    if (traits != (b->cause.src | b->cause.dst) || a->cause.call != b->cause.call ||
-        a->cause.flaw != b->cause.flaw)
-        return false;
-    /* One mistake shows as wrong bytes or as a stray access, depending on the numbers. */
-    const uint64_t commonplace = BK_BIT(BK_NOT_PACKED) | BK_BIT(BK_GAPS) | BK_BIT(BK_HAS_FORMAT);
-    return bk_same_failure(&a->verdict, &b->verdict) || (traits & ~commonplace) || a->cause.flaw;
-}
-
 static finding *find_alike(const campaign *k, const finding *f) {
     for (finding *known = k->findings; known < k->findings + k->finding_count; known++) {
         const bool identical = bk_same_failure(&known->shrunk.verdict, &f->shrunk.verdict) &&
@@ -112,17 +98,20 @@ static void file_finding(campaign *k, finding *f) {
     *known = *f;
 }
 
-static bool add_mute(campaign *k, const bk_shrunk *shrunk, bk_outcome outcome) {
-    const bk_mute mute = {shrunk->c.op, outcome, shrunk->trigger};
-    for (const bk_mute *old = k->mutes; old < k->mutes + k->mute_count; old++) {
-        if (old->op == mute.op && old->outcome == mute.outcome &&
-            bk_traits_include(mute.trigger, old->trigger))
-            return false;
-    }
-    if (k->mute_count == BK_MAX_MUTES)
-        return false;
-    k->mutes[k->mute_count++] = mute;
-    return true;
+/* A mute is a guess, and may cover another fault. So the mutes of a target are lifted whenever its
+ * cases have earned another failure: soon at first, and then for a fifth of its time. */
+static void plan_retrial(campaign *k, const suspect *s, const finding *f, bool was_muted) {
+    static const int64_t restarts[] = {
+        [ENGINE_NONE] = 30000, [ENGINE_LIBFUZZER] = 100000, [ENGINE_AFL] = 1000000};
+    enum { HANG = 6000000, FIRST_DIVISOR = 4, MOST_DOUBLINGS = 4 };
+    if (s->target < 0)
+        return;
+    tally *t = &k->tallies[s->target];
+    t->retrials += was_muted;
+    const int64_t effort =
+        restarts[k->o->engine] + f->effort + (s->evidence.outcome == BK_HANG ? HANG : 0);
+    const int64_t wait = (effort << bk_min(t->retrials, MOST_DOUBLINGS)) / FIRST_DIVISOR;
+    t->until_retrial = bk_max(t->until_retrial, wait);
 }
 
 /* A target that keeps failing in ways that cannot be muted would only repeat itself. */
@@ -133,31 +122,41 @@ static void count_setback(campaign *k, const suspect *s) {
     note("leaving the target %s: it keeps stopping", bk_targets[s->target]->name);
 }
 
+static void shrink_and_file(campaign *k, const suspect *s, finding *f, bool was_muted) {
+    /* A round trip fails as one of its halves, and a stray access may shrink to wrong bytes. */
+    const bk_outcome first = f->shrunk.verdict.outcome;
+    reduce_finding(f, &k->prober, true);
+    const bk_outcome outcome = s->c.op == f->shrunk.c.op ? first : f->shrunk.verdict.outcome;
+    f->is_earlier = s->earlier_finding && bk_case_hash(&f->shrunk.c) == bk_case_hash(&s->c);
+    file_finding(k, f);
+    if (!was_muted && !bk_add_mute(&k->mutes, &s->c, outcome, &f->shrunk))
+        count_setback(k, s);
+}
+
+static void file_unrepeated(campaign *k, const suspect *s, finding *f) {
+    count_setback(k, s);
+    k->mended_count += s->earlier_finding != NULL;
+    /* A busy machine can make a case look hung. Nothing makes right code give a wrong answer. */
+    if (s->evidence.outcome && s->evidence.outcome != BK_HANG) {
+        f->shrunk.verdict = s->evidence;
+        file_finding(k, f);
+    }
+}
+
 /* Returns false if the suspect has to wait for the next run. */
 static bool triage(campaign *k, const suspect *s) {
+    const bool was_muted = s->target >= 0 && (bk_is_muted(&k->mutes, &s->c, BK_PASSED) ||
+                                              bk_is_muted(&k->mutes, &s->c, s->evidence.outcome));
     finding f = {.shrunk.c = s->c};
     freshen(&k->prober);
     if (!probe(&k->prober, &s->c, bk_patience(&s->c), &f.shrunk.verdict))
         return false;
     f.repeats = f.shrunk.verdict.outcome != BK_PASSED;
-    if (f.repeats) {
-        /* A round trip fails as one of its halves, and a stray access may shrink to wrong bytes. */
-        const bk_outcome first = f.shrunk.verdict.outcome;
-        reduce_finding(&f, &k->prober, true);
-        const bk_outcome outcome = s->c.op == f.shrunk.c.op ? first : f.shrunk.verdict.outcome;
-        f.is_earlier = s->earlier_finding && bk_case_hash(&f.shrunk.c) == bk_case_hash(&s->c);
-        file_finding(k, &f);
-        if (!add_mute(k, &f.shrunk, outcome))
-            count_setback(k, s);
-        return true;
-    }
-    count_setback(k, s);
-    k->mended_count += s->earlier_finding != NULL;
-    /* A busy machine can make a case look hung. Nothing makes right code give a wrong answer. */
-    if (s->evidence.outcome && s->evidence.outcome != BK_HANG) {
-        f.shrunk.verdict = s->evidence;
-        file_finding(k, &f);
-    }
+    if (f.repeats)
+        shrink_and_file(k, s, &f, was_muted);
+    else if (!was_muted)
+        file_unrepeated(k, s, &f);
+    plan_retrial(k, s, &f, was_muted);
     return true;
 }
 

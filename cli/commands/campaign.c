@@ -81,6 +81,7 @@ static void release(campaign *k) {
 static int run_campaign(const options *o) {
     campaign *k = bk_allocate(1, sizeof *k);
     k->o = o;
+    disown_summary(o->out);
     open_prober(&k->prober, o);
     choose_targets(k);
     lock_results(o->out);
@@ -103,7 +104,8 @@ static int run_campaign(const options *o) {
     TEXT pending = text("%s/pending", o->out);
     rmdir(pending);
     const int status = print_summary(k);
-    save_summary(k, true);
+    /* Output that cannot be written ends the run with status 2. */
+    save_summary(k, fflush(stdout) == 0 && !ferror(stdout));
     release(k);
     return status;
 }

@@ -58,6 +58,13 @@ int64_t bk_step_count(const bk_view *view) {
     return steps;
 }
 
+int64_t bk_longest_extent(const bk_view *view) {
+    int64_t longest = 0;
+    for (int dim = 0; dim < bk_dims(view); dim++)
+        longest = bk_max(longest, bk_extent(view, dim));
+    return longest;
+}
+
 void bk_pack_strides(bk_view *view, char order) {
     for (int first = 0, end; first < bk_dims(view); first = end) {
         end = bk_level_end(view, first);

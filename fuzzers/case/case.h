@@ -133,6 +133,8 @@ int64_t bk_shape_len(const bk_view *view);
 /* How many steps a walk over the view takes: an extent of 0 counts as 1. */
 int64_t bk_step_count(const bk_view *view);
 
+int64_t bk_longest_extent(const bk_view *view); /* 0 for a scalar */
+
 /* Sets the strides that pack each level, and leaves has_strides alone. */
 void bk_pack_strides(bk_view *view, char order);
 

@@ -67,6 +67,11 @@ typedef struct bk_operation {
 
 extern const bk_operation *const bk_operations[BK_OP_COUNT];
 
+/* As findings, rules and reports call it. */
+static inline const char *bk_routine_name(const bk_case *c) {
+    return bk_operations[c->op]->name;
+}
+
 static inline bool bk_uses(const bk_case *c, unsigned part) {
     return (bk_operations[c->op]->uses & part) != 0;
 }

@@ -15,7 +15,7 @@ bk_traits bk_causes(bk_traits traits) {
     const uint64_t view_causes = 0 BK_VIEW_TRAITS(IF_CAUSE);
     const uint64_t call_causes = 0 BK_CALL_TRAITS(IF_CAUSE);
     return (bk_traits){traits.src & view_causes, traits.dst & view_causes,
-                       traits.call & call_causes, traits.flaw};
+                       traits.call & call_causes, traits.flaw, traits.needs};
 }
 
 static uint64_t when(bool holds, int trait) {

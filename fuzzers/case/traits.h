@@ -94,10 +94,14 @@
 enum { BK_VIEW_TRAITS(BK_TRAIT_NAME) BK_VIEW_TRAIT_COUNT };
 enum { BK_CALL_TRAITS(BK_TRAIT_NAME) BK_CALL_TRAIT_COUNT };
 
+/* The numbers of a shrunk case that could not be lowered. Only a cause has them. */
+enum { BK_NEEDS_NDIM = 1, BK_NEEDS_ITEMSIZE = 2, BK_NEEDS_EXTENT = 4 };
+
 /* Sets of BK_BIT(trait). */
 typedef struct bk_traits {
     uint64_t src, dst, call;
     oracle_flaw flaw;
+    unsigned needs;
 } bk_traits;
 
 extern const char *const bk_view_trait_texts[BK_VIEW_TRAIT_COUNT];

@@ -47,11 +47,20 @@ bk_effort bk_effort_of(const bk_case *c) {
     return effort;
 }
 
+/* Plain code also walks the extents of a view that has no bytes. */
+bool bk_is_too_slow(const bk_case *c) {
+    enum { MOST_STEPS = 3 << 24 };
+    if (!bk_uses(c, BK_USES_CONTENTS))
+        return false;
+    const bk_view *view = bk_main_view(c);
+    return bk_product(bk_step_count(view), bk_dims(view) + 1) > MOST_STEPS && !bk_case_flaw(c);
+}
+
 bool bk_afford(bk_budget *budget, const bk_case *c, bk_origin origin) {
     const bk_effort effort = bk_effort_of(c);
     const double pace = (budget->step_time + assumed_step_time) / (budget->steps + assumed_steps);
     const double cost = effort.microseconds + pace * effort.steps;
-    if (isinf(cost))
+    if (isinf(cost) || bk_is_too_slow(c))
         return false;
     budget->account = NULL;
     /* The rest of a cost is paid off afterwards, or a short run would have no large case. */

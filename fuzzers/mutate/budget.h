@@ -34,6 +34,9 @@ typedef struct bk_budget {
 /* The time is infinite if the case cannot run. */
 bk_effort bk_effort_of(const bk_case *c);
 
+/* Engines give an input 25 seconds, under any sanitizer, and may come upon any bytes. */
+bool bk_is_too_slow(const bk_case *c);
+
 /* Whether cases like this one have time left. If so, the time until bk_settle is theirs. */
 bool bk_afford(bk_budget *budget, const bk_case *c, bk_origin origin);
 bool bk_has_time_for_leads(const bk_budget *budget);

@@ -114,10 +114,28 @@ static void list_traits(FILE *out, const char **separator, uint64_t set, const c
     }
 }
 
-static void write_traits(FILE *out, bk_traits traits) {
+static void list_needs(FILE *out, const char **separator, unsigned needs, const bk_view *view) {
+    const struct {
+        unsigned need;
+        const char *before, *after;
+        int64_t value;
+    } numbers[] = {{BK_NEEDS_NDIM, "", " dimensions", bk_dims(view)},
+                   {BK_NEEDS_ITEMSIZE, "itemsize ", "", view->itemsize},
+                   {BK_NEEDS_EXTENT, "a dimension of extent ", "", bk_longest_extent(view)}};
+    for (size_t i = 0; i < BK_COUNT(numbers); i++) {
+        if (!(needs & numbers[i].need))
+            continue;
+        fprintf(out, "%s%s%" PRId64 "%s", *separator, numbers[i].before, numbers[i].value,
+                numbers[i].after);
+        *separator = "; ";
+    }
+}
+
+static void write_cause(FILE *out, const bk_case *c, bk_traits traits) {
     const char *separator = "";
     list_traits(out, &separator, traits.src | traits.dst, bk_view_trait_texts, BK_VIEW_TRAIT_COUNT);
     list_traits(out, &separator, traits.call, bk_call_trait_texts, BK_CALL_TRAIT_COUNT);
+    list_needs(out, &separator, traits.needs, bk_main_view(c));
     if (traits.flaw)
         fprintf(out, "%s%s", separator, oracle_flaw_text(traits.flaw));
     fputc('\n', out);
@@ -164,9 +182,9 @@ void bk_write_failure(FILE *out, const bk_case *c, const bk_verdict *verdict,
     bk_write_headline(out, c, verdict);
     fputs("\n\nThe call\n", out);
     bk_write_call(out, c);
-    if (cause && (cause->src || cause->dst || cause->call || cause->flaw)) {
+    if (cause && (cause->src || cause->dst || cause->call || cause->flaw || cause->needs)) {
         fputs("  it takes: ", out);
-        write_traits(out, *cause);
+        write_cause(out, c, *cause);
     }
     fputs("\nWhat went wrong\n", out);
     bk_write_indented(out, verdict->detail);

@@ -85,7 +85,10 @@ static void edit_view(bk_view *view, edit e, int policy) {
         edit_extents(view, e);
     else
         return;
-    if (policy != KEEP_STRIDES && view->has_strides)
+    /* Items of no size leave nothing to scale. */
+    if (policy == TIGHTEN && old.itemsize == 0)
+        bk_pack_strides(view, 'C');
+    else if (policy != KEEP_STRIDES && view->has_strides)
         bk_restride(view, &old, policy == TIGHTEN);
     if (e.kind == DROP_KEEPING_POINTERS)
         pass_pointers_on(view, e.dim);
@@ -211,6 +214,22 @@ static void try_one_dimension(bk_shrinker *s) {
     bk_attempt(s, &candidate);
 }
 
+/* While one extent of 0 or 1 is left, widening another shows nothing. */
+static void try_widening_all(bk_shrinker *s) {
+    for (int policy = 0; policy < STRIDE_POLICIES && most_dims(s) <= 8; policy++) {
+        bk_case candidate = *bk_best(s);
+        for (int side = 0; side < 2; side++) {
+            for (int dim = 0; bk_has_side(&candidate, side) && dim < most_dims(s); dim++) {
+                if (largest_extent(s, dim) < 2)
+                    edit_view(bk_side_view(&candidate, side), (edit){SET_EXTENT, dim, 1, 2},
+                              policy);
+            }
+        }
+        if (bk_attempt(s, &candidate))
+            return;
+    }
+}
+
 /* Makes the bytes of each item part of a dimension, for a failure that takes so many bytes. */
 static void try_spreading_items(bk_shrinker *s, int dim) {
     bk_case candidate = *bk_best(s);
@@ -249,6 +268,7 @@ static void try_one_long_step(bk_shrinker *s, int side, int dim) {
 void bk_shrink_shape(bk_shrinker *s) {
     try_one_dimension(s);
     drop_dimensions(s);
+    try_widening_all(s);
     const edit itemsize = {SET_ITEMSIZE, 0, 0, 1};
     try_edit(s, itemsize);
     for (int dim = 0; dim < most_dims(s); dim++) {

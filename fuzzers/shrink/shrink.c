@@ -312,6 +312,20 @@ static bool try_small_layouts(bk_shrinker *s) {
     return s->steps != before;
 }
 
+static unsigned needs_of(const bk_shrinker *s) {
+    const bk_view *view = bk_main_view(bk_best(s));
+    if (s->stopped || s->traits.flaw || !bk_uses(bk_best(s), BK_USES_SHAPE))
+        return 0;
+    /* The size of items that are read as values follows from their format. */
+    const bool needs_itemsize = view->itemsize > 1 && !bk_uses(bk_best(s), BK_USES_DATA);
+    /* It goes without saying that an order takes two dimensions. */
+    const bool has_order = (s->traits.call & TRAIT(NOT_ORDER_C)) ||
+                           ((s->traits.src | s->traits.dst) & TRAIT(REORDERED));
+    return (bk_dims(view) > 1 + has_order ? BK_NEEDS_NDIM : 0) |
+           (needs_itemsize ? BK_NEEDS_ITEMSIZE : 0) |
+           (bk_longest_extent(view) > 2 ? BK_NEEDS_EXTENT : 0);
+}
+
 void bk_shrink(bk_shrunk *result, const bk_shrink_options *options) {
     bk_shrinker *s = bk_allocate(1, sizeof *s);
     s->options = options;
@@ -323,7 +337,7 @@ void bk_shrink(bk_shrunk *result, const bk_shrink_options *options) {
     const bk_traits original = s->traits;
     shrink_to_fixed_point(s);
     result->trigger = (bk_traits){original.src & s->traits.src, original.dst & s->traits.dst,
-                                  original.call & s->traits.call, original.flaw};
+                                  original.call & s->traits.call, original.flaw, 0};
     s->stage = GENERALIZE;
     if (options->generalize)
         shrink_to_fixed_point(s);
@@ -336,5 +350,7 @@ void bk_shrink(bk_shrunk *result, const bk_shrink_options *options) {
     result->cause.src &= s->traits.src | kept;
     result->cause.dst &= s->traits.dst | kept;
     result->cause.call &= s->traits.call;
+    result->cause.needs = needs_of(s);
+    result->is_unfinished = s->stopped;
     free(s);
 }

@@ -21,8 +21,9 @@ typedef struct bk_shrink_options {
 typedef struct bk_shrunk {
     bk_case c;
     bk_verdict verdict;
-    bk_traits cause;   /* the unusual traits that the failure could not do without */
-    bk_traits trigger; /* what the original shares with the failure's plainest form */
+    bk_traits cause;    /* the unusual traits that the failure could not do without */
+    bk_traits trigger;  /* what the original shares with the failure's plainest form */
+    bool is_unfinished; /* `run` ended the shrinking */
 } bk_shrunk;
 
 /* On entry `result` holds the failing case and its verdict. */

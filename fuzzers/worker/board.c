@@ -15,3 +15,7 @@ bk_board *bk_find_board(int *log, int *socket) {
         bk_internal_error("cannot map the board");
     return board;
 }
+
+bk_abilities bk_read_abilities(const bk_board *board) {
+    return board->abilities;
+}

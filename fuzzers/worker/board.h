@@ -4,16 +4,13 @@
 #ifndef BK_BOARD_H
 #define BK_BOARD_H
 
-#include "case/traits.h"
-#include "check/verdict.h"
 #include "targets/target.h"
+#include "worker/mute.h"
 
 #include <stdatomic.h>
 
 /* Holds the descriptors of the board, the log and the socket, as "3,4,5". */
 #define BK_WORKER_VARIABLE "BUFCHECK_WORKER"
-
-enum { BK_MAX_MUTES = 512 };
 
 typedef enum bk_mode {
     BK_SERVE,  /* run the board's case whenever the socket asks */
@@ -25,19 +22,13 @@ typedef enum bk_mode {
 enum { BK_ASK_RUN = 'r', BK_ASK_RESTART = 'n', BK_ASK_DESCRIBE = 'd' };
 enum { BK_REPLY_DONE = 'k', BK_REPLY_DIED = 'x' };
 
-/* Lets a campaign go on past a failure that it has already reported. */
-typedef struct bk_mute {
-    bk_op op;
-    bk_outcome outcome;
-    bk_traits trigger;
-} bk_mute;
-
 /* One target's part in a worker's run. */
 typedef struct bk_share {
     uint64_t next, end; /* the case numbers that are left to sample */
     double clock;       /* the target with the lowest is sampled next */
     uint64_t cases, muted;
     double seconds;
+    int64_t until_retrial; /* nominal microseconds of cases; after them the mutes are lifted */
 } bk_share;
 
 typedef struct bk_board {
@@ -48,8 +39,7 @@ typedef struct bk_board {
     int target;        /* a worker that samples changes it as it goes */
     uint64_t seed;
     bk_share shares[BK_MAX_TARGETS];
-    int mute_count;
-    bk_mute mutes[BK_MAX_MUTES];
+    bk_mutes mutes;
     bk_case c;
 
     /* Set by the worker. */
@@ -67,5 +57,8 @@ typedef struct bk_board {
 
 /* Maps the board that BK_WORKER_VARIABLE names, or returns NULL if that is not set. */
 bk_board *bk_find_board(int *log, int *socket);
+
+/* What the worker has said of its adapter, in a form that outlasts the board. */
+bk_abilities bk_read_abilities(const bk_board *board);
 
 #endif

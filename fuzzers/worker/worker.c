@@ -27,29 +27,18 @@ bool bk_load_adapter(bk_board *shared, bc_adapter *loaded) {
     return true;
 }
 
-/* A case is muted before it runs only where the known failure would end the process. */
-static bool is_muted(const bk_case *c, bk_outcome outcome) {
-    if (board->mute_count == 0)
-        return false;
-    const bk_traits traits = bk_traits_of(c);
-    for (const bk_mute *mute = board->mutes; mute < board->mutes + board->mute_count; mute++) {
-        const bool is_half = c->op == BK_ROUND_TRIP &&
-                             (mute->op == BK_TO_CONTIGUOUS || mute->op == BK_FROM_CONTIGUOUS);
-        const bool fails_alike =
-            outcome ? is_half || outcome == mute->outcome : mute->outcome >= BK_LEAK;
-        if ((c->op == mute->op || is_half) && fails_alike &&
-            bk_traits_include(traits, mute->trigger))
-            return true;
-    }
-    return false;
+static bool is_set_aside(const bk_case *c, bk_outcome outcome) {
+    return board->shares[board->target].until_retrial > 0 && bk_is_muted(&board->mutes, c, outcome);
 }
 
 static _Noreturn void fail(const bk_case *c) {
     if (!standalone)
         _exit(EXIT_FAILURE);
-    /* ClusterFuzz tells crashes apart by this line; their top frames are all the same. */
-    fprintf(stderr, "\nASSERTION FAILED: %s %s\n", bk_operations[c->op]->name,
-            bk_outcome_names[board->verdict.outcome]);
+    /* ClusterFuzz takes this line and the top frames, which are always the same, for a crash's
+     * state. It groups states that are merely alike, unless they hold "FuzzerHash=". */
+    const char *name = bk_routine_name(c), *kind = bk_outcome_names[board->verdict.outcome];
+    const uint64_t hash = bk_hash(bk_hash(0, name, strlen(name)), kind, strlen(kind));
+    fprintf(stderr, "\nASSERTION FAILED: %s %s FuzzerHash=%04x\n", name, kind, (uint16_t)hash);
     fputs("\nbufcheck: ", stderr);
     bk_write_failure(stderr, c, &board->verdict, NULL);
     fputs("\nAs a case, for `bufcheck minimize`\n", stderr);
@@ -58,7 +47,9 @@ static _Noreturn void fail(const bk_case *c) {
 }
 
 static void count(bool is_run, bool is_known) {
+    enum { RUN_MICROSECONDS = 30, DECODE_MICROSECONDS = 8 };
     bk_share *share = &board->shares[board->target];
+    share->until_retrial -= is_run ? RUN_MICROSECONDS : DECODE_MICROSECONDS;
     share->cases += is_run;
     share->muted += is_known;
     board->cases += is_run;
@@ -69,11 +60,11 @@ static void count(bool is_run, bool is_known) {
 static void run_input(bk_budget *budget) {
     static bk_case c;
     bk_decode(&c, bk_targets[board->target], &board->abilities, board->input, board->input_size);
-    if (bk_case_problem(&c) || bk_case_excuse(&c, &board->abilities))
+    if (bk_case_problem(&c) || bk_case_excuse(&c, &board->abilities) || bk_is_too_slow(&c))
         return;
     if (budget && !bk_afford(budget, &c, BK_BY_SAMPLING))
         return;
-    if (is_muted(&c, BK_PASSED)) {
+    if (is_set_aside(&c, BK_PASSED)) {
         count(false, true);
         return;
     }
@@ -83,7 +74,7 @@ static void run_input(bk_budget *budget) {
         bk_run(&c, &adapter, &board->verdict);
     else
         bk_run_watching_leaks(&c, &adapter, &board->verdict);
-    if (board->verdict.outcome && !is_muted(&c, board->verdict.outcome))
+    if (board->verdict.outcome && !is_set_aside(&c, board->verdict.outcome))
         fail(&c);
     count(true, board->verdict.outcome != BK_PASSED);
     atomic_store_explicit(&board->running, false, memory_order_release);

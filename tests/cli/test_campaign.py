@@ -1,6 +1,7 @@
 """Whole runs: every target, stopping, resuming, and progress."""
 
 import contextlib
+import json
 import os
 import pty
 import signal
@@ -153,3 +154,15 @@ def test_the_committed_seeds_are_the_generated_ones():
 
     succeed(BUILD / "bin" / "make_seeds", ".")
     assert contents(Path()) == contents(ROOT / "corpus"), "run ci/regenerate-corpus"
+
+
+@pytest.mark.parametrize("mistake", [("--cflags", "-include missing.h"), ("--target", "lending")])
+def test_a_run_that_fails_leaves_no_clean_summary(mistake):
+    def saved():
+        result = json.loads(Path("bufcheck-out/summary.json").read_text())
+        return result["result"], result["complete"]
+
+    summary("check", "--adapter", PLAIN, "--cases", 100, status=0)
+    assert saved() == ("clean", True)
+    trouble("check", "--adapter", PLAIN, *mistake)
+    assert saved() == ("incomplete", False)
