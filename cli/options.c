@@ -1,6 +1,8 @@
 #include "options.h"
 
+#include "campaign/campaign.h"
 #include "campaign/waivers.h"
+#include "input/targets.h"
 #include "targets/target.h"
 
 #include <ctype.h>
@@ -11,13 +13,15 @@
 enum { MOST_JOBS = 256, FIRST_CODE = 256 };
 
 const char *const engine_names[] = {"none", "libfuzzer", "afl"};
+const char *const sanitizer_names[] = {"address", "memory"};
 
 static const flag flags[OPTION_COUNT] = {
     [OPTION_ADAPTER] = {"adapter", "X",
                         "a C or C++ file, a shared object, `cpython` or `library` (default)"},
     [OPTION_PYTHON] = {"python", "PATH", "the interpreter for `cpython` (default python3)"},
     [OPTION_CFLAGS] = {"cflags", "FLAGS", "more flags for compiling the adapter"},
-    [OPTION_LDFLAGS] = {"ldflags", "FLAGS", "more flags, objects or libraries for linking it"},
+    [OPTION_LDFLAGS] = {"ldflags", "FLAGS", "sources, objects, libraries or flags for linking it"},
+    [OPTION_SANITIZER] = {"sanitizer", "NAME", "address, with undefined (default), or memory"},
     [OPTION_ENGINE] = {"engine", "NAME", "libfuzzer (default) or afl"},
     [OPTION_SECONDS] = {"seconds", "N", "time for all targets together (fuzz: 60, check: 10)"},
     [OPTION_CASES] = {"cases", "N", "cases for all targets together"},
@@ -70,14 +74,12 @@ static engine engine_named(const char *name) {
     die("unknown engine '%s'; there are libfuzzer and afl", name);
 }
 
-static uint64_t target_named(const char *name) {
-    const int target = bk_find_target(name);
-    if (target >= 0)
-        return BK_BIT(target);
-    note("unknown target '%s'; the targets are:", name);
-    for (int i = 0; i < bk_target_count; i++)
-        fprintf(stderr, "  %s\n", bk_targets[i]->name);
-    exit(EXIT_TROUBLE);
+static sanitizer sanitizer_named(const char *name) {
+    for (sanitizer s = SANITIZER_ADDRESS; s <= SANITIZER_MEMORY; s++) {
+        if (strcmp(name, sanitizer_names[s]) == 0)
+            return s;
+    }
+    die("unknown sanitizer '%s'; there are address, which includes undefined, and memory", name);
 }
 
 static void set_option(options *o, option_id id, const char *value) {
@@ -94,6 +96,8 @@ static void set_option(options *o, option_id id, const char *value) {
         *texts[id] = value;
     else if (id == OPTION_ENGINE)
         o->engine = engine_named(value);
+    else if (id == OPTION_SANITIZER)
+        o->sanitizer = sanitizer_named(value);
     else if (id == OPTION_SECONDS)
         o->seconds = duration(value);
     else if (id == OPTION_CASES)
@@ -117,6 +121,21 @@ static _Noreturn void help(const subcommand *c) {
     exit(EXIT_CLEAN);
 }
 
+/* A mistake in any other flag ends the run too, and the last run's summary must not outlive that.
+ */
+static void disown_results(const subcommand *c, const char *out, int argc, char **argv,
+                           const struct option *table) {
+    bool helps = false;
+    /* With "-", argv keeps its order. */
+    for (int code; (code = getopt_long(argc, argv, "-:h", table, NULL)) != -1;) {
+        out = code == FIRST_CODE + OPTION_OUT ? optarg : out;
+        helps |= code == 'h';
+    }
+    optind = 0;
+    if (!helps && *out)
+        (c->disown ? c->disown : disown_summary)(out);
+}
+
 options parse_options(const subcommand *c, int argc, char **argv) {
     struct option table[OPTION_COUNT + MOST_OWN_FLAGS + 2] = {{"help", no_argument, NULL, 'h'}};
     for (int id = 0; id < OPTION_COUNT + MOST_OWN_FLAGS; id++) {
@@ -126,6 +145,8 @@ options parse_options(const subcommand *c, int argc, char **argv) {
     options o = {.command = c->name, .cflags = "", .ldflags = "", .out = "bufcheck-out", .jobs = 1};
     if (c->accepts & BK_BIT(OPTION_ENGINE))
         o.engine = ENGINE_LIBFUZZER;
+    if (c->accepts & WITH(SECONDS)) /* those that write summary.json */
+        disown_results(c, o.out, argc, argv, table);
     for (int code; (code = getopt_long(argc, argv, ":h", table, NULL)) != -1;) {
         if (code == 'h')
             help(c);

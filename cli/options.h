@@ -5,7 +5,9 @@
 
 typedef enum engine { ENGINE_NONE, ENGINE_LIBFUZZER, ENGINE_AFL } engine;
 
-extern const char *const engine_names[];
+typedef enum sanitizer { SANITIZER_ADDRESS, SANITIZER_MEMORY } sanitizer;
+
+extern const char *const engine_names[], *const sanitizer_names[];
 
 /* Each is also a bit of a command's `accepts`. */
 typedef enum option_id {
@@ -13,6 +15,7 @@ typedef enum option_id {
     OPTION_PYTHON,
     OPTION_CFLAGS,
     OPTION_LDFLAGS,
+    OPTION_SANITIZER,
     OPTION_ENGINE,
     OPTION_SECONDS,
     OPTION_CASES,
@@ -38,6 +41,7 @@ typedef struct options {
     const char *adapter, *python, *cflags, *ldflags, *out;
     struct waiver *waivers;
     engine engine;
+    sanitizer sanitizer;
     double seconds; /* 0: not given */
     uint64_t cases, seed;
     int jobs;
@@ -53,7 +57,8 @@ typedef struct subcommand {
     uint64_t accepts;
     int least_operands, most_operands;
     int (*run)(const options *o);
-    flag own_flags[MOST_OWN_FLAGS]; /* that no other command takes */
+    void (*disown)(const char *out); /* its last results; by default disown_summary */
+    flag own_flags[MOST_OWN_FLAGS];  /* that no other command takes */
 } subcommand;
 
 /* argv[0] is the command's name. Prints its help and exits if asked to. */

@@ -108,7 +108,6 @@ static void add_libfuzzer(list *command, const turn *t) {
 
 static void add_afl(list *command, list *settings, const turn *t) {
     list_add_words(command, "afl-fuzz -m none -t 600000 -c 0");
-    list_add(command, "-G%d", BK_MAX_INPUT);
     list_add(command, "-s%" PRIu32, t->seed);
     list_add(command, "-x%s", t->dictionary);
     list_add(command, "-i%s", t->corpus);
@@ -118,6 +117,8 @@ static void add_afl(list *command, list *settings, const turn *t) {
     list_add_words(settings, "AFL_NO_UI=1 AFL_SKIP_CPUFREQ=1 AFL_NO_AFFINITY=1 AFL_FAST_CAL=1 "
                              "AFL_I_DONT_CARE_ABOUT_MISSING_CRASHES=1 AFL_DISABLE_TRIM=1 "
                              "AFL_IGNORE_UNKNOWN_ENVS=1 AFL_CUSTOM_MUTATOR_ONLY=1");
+    /* The same as -G, which AFL++ before 4.01c refuses. The mutator keeps to the limit anyway. */
+    list_add(settings, "AFL_INPUT_LEN_MAX=%d", BK_MAX_INPUT);
     TEXT mutator = installed(PLACE_LIBRARY, "bufcheck/afl-mutator.so");
     list_add(settings, "AFL_CUSTOM_MUTATOR_LIBRARY=%s", mutator);
 }

@@ -255,6 +255,7 @@ const subcommand gate_command = {
     .accepts = (WITH_CAMPAIGN | WITH(ENGINE)) & ~WITH(STOP_AT_FIRST),
     .most_operands = INT_MAX,
     .run = run_gate,
+    .disown = disown_reports,
     .own_flags =
         {
             [OLD_ADAPTER] = {"old-adapter", "X", "the old version; --adapter is the new one"},

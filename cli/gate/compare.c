@@ -17,11 +17,8 @@ void enter(const version *v) {
 }
 
 void remark(gate *g, const char *words) {
-    for (size_t i = 0; i < g->remarks.count; i++) {
-        if (strcmp(g->remarks.items[i], words) == 0)
-            return;
-    }
-    list_add(&g->remarks, "%s", words);
+    if (!list_has(&g->remarks, words))
+        list_add(&g->remarks, "%s", words);
 }
 
 /* A case that the version does not take counts as passed. */
@@ -58,8 +55,27 @@ static change confirm(gate *g, const bk_case *c, bk_verdict verdicts[VERSION_COU
     return change_of(verdicts);
 }
 
+/* Failures with different causes may shrink to one case, which has one folder. */
+static difference *find_same_case(const gate *g, const difference *d) {
+    const bk_shrunk *shrunk = &d->finding.shrunk;
+    for (difference *known = g->differences; known < g->differences + g->difference_count;
+         known++) {
+        const bk_shrunk *other = &known->finding.shrunk;
+        if (known->change == d->change && other->verdict.outcome == shrunk->verdict.outcome &&
+            bk_case_hash(&other->c) == bk_case_hash(&shrunk->c))
+            return known;
+    }
+    return NULL;
+}
+
 static void file_difference(gate *g, const difference *d) {
     const finding *f = &d->finding;
+    difference *same = find_same_case(g, d);
+    if (same) {
+        if (f->repeats && !same->finding.repeats)
+            *same = *d;
+        return;
+    }
     for (difference *known = g->differences; known < g->differences + g->difference_count;
          known++) {
         const bk_shrunk *other = &known->finding.shrunk;

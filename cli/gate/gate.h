@@ -68,6 +68,8 @@ void add_unrepeated(gate *g, age seen_on, const bk_case *c, const bk_verdict *ve
 
 /* Reports (reports.c) */
 
+/* Removes the last verdict, unless a run is using the folder. */
+void disown_reports(const char *folder);
 void remove_reports(const gate *g);
 
 /* Writes the findings and the reports, prints the summary and returns the exit status. */

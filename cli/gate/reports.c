@@ -2,6 +2,8 @@
 
 #include "report/describe.h"
 
+#include <fcntl.h>
+#include <sys/file.h>
 #include <unistd.h>
 
 static void write_json(FILE *out, const json_t *summary) {
@@ -19,11 +21,24 @@ static char *results_folder(const gate *g, change kind) {
     return kind == CHANGE_NEW ? text("%s", g->out) : text("%s/gate/%s", g->out, change_names[kind]);
 }
 
-void remove_reports(const gate *g) {
+static void remove_summaries(const char *folder) {
     for (size_t i = 0; i < BK_COUNT(reports); i++) {
-        TEXT path = text("%s/%s", g->out, reports[i].name);
+        TEXT path = text("%s/%s", folder, reports[i].name);
         unlink(path);
     }
+}
+
+void disown_reports(const char *folder) {
+    const int lock = open(folder, O_RDONLY | O_CLOEXEC);
+    if (lock < 0)
+        return;
+    if (flock(lock, LOCK_EX | LOCK_NB) == 0)
+        remove_summaries(folder);
+    close(lock);
+}
+
+void remove_reports(const gate *g) {
+    remove_summaries(g->out);
     for (change kind = CHANGE_FIXED; kind < CHANGE_COUNT; kind++) {
         TEXT folder = results_folder(g, kind);
         remove_tree(folder);

@@ -14,11 +14,7 @@ enum { LARGEST_LISTING = 1 << 30, SHOWN_BYTES = 6000 };
 /* Inside a hook these name the user's own repository and index. */
 #define OUTSIDE_ANY_HOOK "env -u GIT_DIR -u GIT_WORK_TREE -u GIT_INDEX_FILE"
 
-static char *scratch;
-
-static void remove_scratch(void) {
-    remove_tree(scratch);
-}
+static const char *scratch;
 
 /* Returns what the command printed, cut at each `separator`. */
 static list run_command(const list *command, const list *environment, const char *failure,
@@ -201,11 +197,7 @@ static void place_adapter(gate *g, version *v, const char *root, const char *tre
 
 static void make_scratch(void) {
     const char *parent = getenv("TMPDIR");
-    TEXT pattern = text("%s/bufcheck-gate-XXXXXX", parent && *parent ? parent : "/tmp");
-    if (!mkdtemp(pattern))
-        die("cannot make the folder %s: %s", pattern, strerror(errno));
-    scratch = absolute_path(pattern);
-    atexit(remove_scratch);
+    scratch = make_scratch_folder(parent && *parent ? parent : "/tmp");
 }
 
 void check_out(gate *g, version *v, const char *revision) {
@@ -240,16 +232,16 @@ void check_out(gate *g, version *v, const char *revision) {
     make_folders(v->folder);
 }
 
-static void add_build_settings(list *environment, engine e, bool cxx) {
+static void add_build_settings(list *environment, const options *o, bool cxx) {
     LIST compiler = {0};
-    add_compiler(&compiler, e, cxx);
+    add_compiler(&compiler, o->engine, o->sanitizer, cxx);
     const char *name = cxx ? "CXXFLAGS" : "CFLAGS", *theirs = getenv(name);
     char *flags;
     size_t size;
     FILE *out = bk_open_text(&flags, &size);
     for (size_t i = 1; i < compiler.count; i++)
         fprintf(out, "%s ", compiler.items[i]);
-    fputs(e == ENGINE_LIBFUZZER ? "-fsanitize=fuzzer-no-link" : "", out);
+    fputs(o->engine == ENGINE_LIBFUZZER ? "-fsanitize=fuzzer-no-link" : "", out);
     fclose(out);
     list_add(environment, "%s=%s", cxx ? "CXX" : "CC", compiler.items[0]);
     list_add(environment, "%s=%s %s", name, flags, theirs ? theirs : "");
@@ -258,8 +250,8 @@ static void add_build_settings(list *environment, engine e, bool cxx) {
 
 void run_build(const version *v, const char *command) {
     LIST environment = {0};
-    add_build_settings(&environment, v->o.engine, false);
-    add_build_settings(&environment, v->o.engine, true);
+    add_build_settings(&environment, &v->o, false);
+    add_build_settings(&environment, &v->o, true);
     LIST shell = {0};
     list_add_words(&shell, OUTSIDE_ANY_HOOK " sh -c");
     list_add(&shell, "%s", command);

@@ -1,26 +1,35 @@
 /* Only the implementation and the entry points are compiled here, with sanitizers and coverage. The
  * kit is linked in ready-made, so it runs at full speed and its branches guide no engine. */
+#include "harness/cache.h"
 #include "harness/harness.h"
+#include "harness/instrumentation.h"
 #include "harness/interpreter.h"
 #include "harness/toolchain.h"
 #include "mutate/comparisons.h"
 
 #include <elf.h>
 #include <errno.h>
-#include <fcntl.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <time.h>
-#include <unistd.h>
 
-enum { LARGEST_FILE = 1 << 30, SECONDS_KEPT = 14 * 24 * 3600 };
+/* Sources in --ldflags are compiled with its other words, and linked with the same. */
+#define SHARED_FLAGS_ARE_FINE "-Wno-unused-command-line-argument"
 
 typedef struct recipe {
     const options *o;
-    const program *p;
-    list sources; /* the adapter first */
-    char *failure;
+    program *p;
+    list ldflags;
+    list archives;    /* ours */
+    uint64_t own_key; /* covers the installed files that go into the program */
 } recipe;
+
+static bool is_cxx_file(const char *name) {
+    static const char *const extensions[] = {".cc", ".cpp", ".cxx", ".c++", ".C"};
+    const char *extension = strrchr(base_name(name), '.');
+    bool found = false;
+    for (size_t i = 0; extension && i < BK_COUNT(extensions); i++)
+        found |= strcmp(extension, extensions[i]) == 0;
+    return found;
+}
 
 static bool is_elf(const char *path) {
     char magic[SELFMAG] = "";
@@ -47,10 +56,7 @@ static program identify_adapter(const char *name, const char *python) {
         die("the adapter %s is no file, and not a built-in name (`library` or `cpython`)", name);
     p.adapter = absolute_path(name);
     p.is_shared = is_elf(name);
-    const char *extension = strrchr(base_name(name), '.');
-    static const char *const cxx_extensions[] = {".cc", ".cpp", ".cxx", ".c++", ".C"};
-    for (size_t i = 0; extension && i < BK_COUNT(cxx_extensions); i++)
-        p.is_cxx |= strcmp(extension, cxx_extensions[i]) == 0;
+    p.is_cxx = is_cxx_file(name);
     if (!p.is_shared && !p.is_cxx && !ends_with(name, ".c"))
         die("the adapter %s is not a C file, a C++ file or a shared object", name);
     return p;
@@ -61,159 +67,257 @@ static void add_installed(list *l, const char *prefix, place where, const char *
     list_add(l, "%s%s", prefix, path);
 }
 
-static void list_library(list *files) {
-    TEXT folder = installed(PLACE_DATA, "src");
+static void list_installed(list *files, place where, const char *name) {
+    TEXT folder = installed(where, name);
     list_tree(files, folder);
 }
 
-static void list_sources(recipe *r) {
-    if (r->p->is_shared)
-        add_installed(&r->sources, "", PLACE_DATA, "adapters/shared_object.c");
-    else if (r->p->adapter)
-        list_add(&r->sources, "%s", r->p->adapter);
-    else
-        add_installed(&r->sources, "", PLACE_DATA, "adapters/library.c");
-    LIST library = {0};
-    if (!r->p->adapter)
-        list_library(&library);
-    for (size_t i = 0; i < library.count; i++) {
-        if (ends_with(library.items[i], ".c"))
-            list_add(&r->sources, "%s", library.items[i]);
-    }
-    add_installed(&r->sources, "", PLACE_DATA, "worker/entry.c");
-}
-
-static list compile_command(const recipe *r, size_t source) {
-    const bool is_adapter = source == 0, is_entry = source + 1 == r->sources.count;
-    const bool cxx = is_adapter && r->p->is_cxx;
+static list instrumenting_compiler(const recipe *r, bool cxx) {
     list command = {0};
-    add_compiler(&command, r->o->engine, cxx);
+    add_compiler(&command, r->o->engine, r->o->sanitizer, cxx);
     if (r->o->engine == ENGINE_LIBFUZZER)
         list_add(&command, "-fsanitize=fuzzer-no-link");
-    if (r->o->engine == ENGINE_NONE && is_entry)
-        list_add(&command, "-DBK_NO_ENGINE");
+    return command;
+}
+
+static void add_own_unit(units *all, const list *compiler, const char *source, uint64_t key) {
+    unit u = {.label = "a source of bufcheck's", .is_ours = true};
+    list_add_all(&u.command, compiler);
+    list_add(&u.command, "-xc");
+    list_add(&u.command, "%s", source);
+    u.key = hash_words(key, &u.command);
+    add_unit(all, u);
+}
+
+static list adapter_compiler(const recipe *r) {
+    list command = instrumenting_compiler(r, r->p->is_cxx);
     add_installed(&command, "-I", PLACE_INCLUDE, ".");
     if (!r->p->adapter) {
         add_installed(&command, "-I", PLACE_DATA, "src");
         list_add(&command, "-DBC_TUNABLE");
     }
-    if (is_adapter)
-        list_add_all(&command, &r->p->cflags);
-    if (!is_entry)
-        list_add_words(&command, r->o->cflags);
-    list_add(&command, "-x%s", cxx ? "c++" : "c");
-    list_add(&command, "%s", r->sources.items[source]);
+    list_add_all(&command, &r->p->cflags);
+    list_add_words(&command, r->o->cflags);
     return command;
 }
 
-static list link_command(const recipe *r, const list *objects) {
+static void add_adapter(units *all, const recipe *r, const char *label) {
+    unit u = {.command = adapter_compiler(r), .label = label};
+    list_add(&u.command, "-x%s", r->p->is_cxx ? "c++" : "c");
+    if (r->p->is_shared)
+        add_installed(&u.command, "", PLACE_DATA, "adapters/shared_object.c");
+    else if (r->p->adapter)
+        list_add(&u.command, "%s", r->p->adapter);
+    else
+        add_installed(&u.command, "", PLACE_DATA, "adapters/library.c");
+    add_unit(all, u);
+}
+
+/* The adapter's key stands for whatever --cflags brings in. */
+static void add_library(units *all, const recipe *r, uint64_t adapter_key) {
+    LIST compiler = adapter_compiler(r);
+    LIST files = {0};
+    list_installed(&files, PLACE_DATA, "src");
+    for (size_t i = 0; i < files.count; i++) {
+        if (ends_with(files.items[i], ".c"))
+            add_own_unit(all, &compiler, files.items[i], r->own_key ^ adapter_key);
+    }
+}
+
+static void add_entry_points(units *all, const recipe *r) {
+    LIST compiler = instrumenting_compiler(r, false);
+    if (r->o->engine == ENGINE_NONE)
+        list_add(&compiler, "-DBK_NO_ENGINE");
+    TEXT source = installed(PLACE_DATA, "worker/entry.c");
+    add_own_unit(all, &compiler, source, r->own_key);
+}
+
+static bool is_source(const char *word) {
+    return *word != '-' && (is_cxx_file(word) || ends_with(word, ".c")) && exists(word);
+}
+
+/* With some flags, only the compiler can tell which words are sources. It then gets them as it
+ * links, which is on every run. */
+static bool has_plain_sources(const list *ldflags) {
+    for (size_t i = 0; i < ldflags->count; i++) {
+        const char *word = ldflags->items[i];
+        if (*word == '@' || starts_with(word, "-x") || starts_with(word, "-include") ||
+            (*word != '-' && (ends_with(word, ".s") || ends_with(word, ".i"))))
+            return false;
+    }
+    return true;
+}
+
+/* Returns whether --ldflags holds nothing else. */
+static bool add_linked_sources(units *all, const recipe *r) {
+    if (!has_plain_sources(&r->ldflags))
+        return false;
+    LIST compiler = instrumenting_compiler(r, r->p->is_cxx);
+    list_add(&compiler, SHARED_FLAGS_ARE_FINE);
+    const size_t plain_length = compiler.count;
+    for (size_t i = 0; i < r->ldflags.count; i++) {
+        if (!is_source(r->ldflags.items[i]))
+            list_add(&compiler, "%s", r->ldflags.items[i]);
+    }
+    for (size_t i = 0; i < r->ldflags.count; i++) {
+        unit u = {.label = r->ldflags.items[i]};
+        if (!is_source(u.label))
+            continue;
+        list_add_all(&u.command, &compiler);
+        list_add(&u.command, "%s", u.label);
+        add_unit(all, u);
+    }
+    return compiler.count == plain_length;
+}
+
+static void make_archive(const units *all, const char *path) {
+    TOOL archiver = {.failure = "cannot make an archive"};
+    LIST objects = {0};
+    compile_units(all, &objects, "building bufcheck's own code with MemorySanitizer, once");
+    const char *folder = start_building();
+    TEXT draft = text("%s/kit.a", folder);
+    list_add_words(&archiver.command, "ar rcs");
+    list_add(&archiver.command, "%s", draft);
+    list_add_all(&archiver.command, &objects);
+    run_tools(&archiver, 1);
+    move_into_cache(draft, path);
+    remove_scratch_folder(folder);
+}
+
+/* MemorySanitizer has to see every write, so the ready-made kit and library will not do. */
+static void add_memory_kit(recipe *r) {
+    static const char *const folders[] = {"src", "kit/oracles", "kit/fuzzers"};
+    LIST compiler = {0};
+    add_compiler(&compiler, ENGINE_NONE, SANITIZER_MEMORY, false);
+    list_add_words(&compiler, "-gline-tables-only -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64");
+    add_installed(&compiler, "-I", PLACE_INCLUDE, ".");
+    LIST files = {0};
+    for (size_t i = 0; i < BK_COUNT(folders); i++) {
+        add_installed(&compiler, "-I", PLACE_DATA, folders[i]);
+        list_installed(&files, PLACE_DATA, folders[i]);
+    }
+    const uint64_t key = r->own_key = hash_words(hash_words(r->own_key, &files), &compiler);
+    TEXT path = cache_path(key, ".a");
+    r->p->library = text("%s", path);
+    list_add(&r->archives, "%s", path);
+    if (is_cached(path))
+        return;
+    TEXT adapters = installed(PLACE_DATA, "kit/fuzzers/adapters");
+    units all = {0};
+    for (size_t i = 0; i < files.count; i++) {
+        const char *file = files.items[i];
+        if (ends_with(file, ".c") && !starts_with(file, adapters) &&
+            !ends_with(file, "/worker/entry.c"))
+            add_own_unit(&all, &compiler, file, key);
+    }
+    make_archive(&all, path);
+    free_units(&all);
+}
+
+static void add_ready_made_kit(recipe *r) {
+    add_installed(&r->archives, "", PLACE_LIBRARY, "bufcheck/libbufcheck-kit.a");
+    /* An adapter may lean on the library for what it does not test. */
+    r->p->library = installed(PLACE_LIBRARY, "libbufcheck.a");
+    if (r->p->adapter)
+        list_add(&r->archives, "%s", r->p->library);
+    r->own_key = hash_words(r->own_key, &r->archives);
+}
+
+static list linker(const recipe *r) {
+    bool cxx = r->p->is_cxx;
+    for (size_t i = 0; i < r->ldflags.count && has_plain_sources(&r->ldflags); i++)
+        cxx |= is_source(r->ldflags.items[i]) && is_cxx_file(r->ldflags.items[i]);
     list command = {0};
-    add_compiler(&command, r->o->engine, r->p->is_cxx);
+    add_compiler(&command, r->o->engine, r->o->sanitizer, cxx);
     if (r->o->engine != ENGINE_NONE)
         list_add(&command, "-fsanitize=fuzzer");
     if (r->o->engine == ENGINE_LIBFUZZER)
         list_add(&command, BK_COMPARISON_LINK_FLAG);
-    list_add_all(&command, objects);
-    list_add_all(&command, &r->p->ldflags);
-    list_add_words(&command, r->o->ldflags);
-    add_installed(&command, "", PLACE_LIBRARY, "bufcheck/libbufcheck-kit.a");
-    /* An adapter may lean on the library for what it does not test. */
-    if (r->p->adapter)
-        add_installed(&command, "", PLACE_LIBRARY, "libbufcheck.a");
-    list_add_words(&command, "-ldl -lm -pthread");
+    /* Wide randomization may put a movable program where an older ASan wants its heap. */
+    if (r->o->sanitizer == SANITIZER_ADDRESS && !can_fix_addresses())
+        list_add(&command, "-no-pie");
+    list_add_words(&command, SHARED_FLAGS_ARE_FINE " -Wl,--trace");
     return command;
 }
 
-/* Hashes each word, and the size and time of any file that it names. */
-static uint64_t hash_words(uint64_t hash, const list *words) {
-    for (size_t i = 0; i < words->count; i++) {
-        hash = bk_hash(hash, words->items[i], strlen(words->items[i]));
-        struct stat file;
-        if (stat(words->items[i], &file) == 0 && S_ISREG(file.st_mode)) {
-            const int64_t stamp[] = {file.st_size, file.st_mtim.tv_sec, file.st_mtim.tv_nsec,
-                                     file.st_ctim.tv_sec, file.st_ctim.tv_nsec};
-            hash = bk_hash(hash, stamp, sizeof stamp);
-        }
+/* `objects` has the adapter's, then one for each source in --ldflags, and then ours. */
+static void add_inputs(list *command, const recipe *r, const list *objects, size_t linked_sources) {
+    for (size_t i = 0; i < objects->count; i++) {
+        if (i == 0 || i > linked_sources)
+            list_add(command, "%s", objects->items[i]);
     }
-    return hash;
+    list_add_all(command, &r->p->ldflags);
+    for (size_t i = 0, next = 1; i < r->ldflags.count; i++) {
+        const bool is_compiled = linked_sources > 0 && is_source(r->ldflags.items[i]);
+        list_add(command, "%s", is_compiled ? objects->items[next++] : r->ldflags.items[i]);
+    }
+    list_add_all(command, &r->archives);
+    list_add_words(command, "-ldl -lm -pthread");
 }
 
-/* The preprocessor's output covers whatever the adapter includes. */
-static uint64_t fingerprint(const recipe *r) {
-    LIST compile = compile_command(r, 0);
-    LIST link = link_command(r, &r->sources);
-    LIST library = {0};
-    list_library(&library);
-    const uint64_t hash = hash_words(hash_words(hash_words(0, &compile), &link), &library);
-    list_add(&compile, "-E");
-    const int output = open_log();
-    run_tools(&compile, 1, output, r->failure);
-    TEXT preprocessed = read_log(output, LARGEST_FILE);
-    close(output);
-    return bk_hash(hash, preprocessed, strlen(preprocessed));
+/* A program that is not cached under a key is named by its contents, so that runs with the same
+ * flags and other files cannot replace each other's. */
+static void link_program(tool *link, program *p) {
+    const char *folder = start_building();
+    TEXT draft = text("%s/worker", folder);
+    list_add(&link->command, "-o");
+    list_add(&link->command, "%s", draft);
+    run_tools(link, 1);
+    show_warnings("the program", link->messages);
+    if (!p->path)
+        p->path = cache_path(hash_contents(draft), "");
+    move_into_cache(draft, p->path);
+    remove_scratch_folder(folder);
 }
 
-static void compile_and_link(const recipe *r, const char *folder, const char *path) {
+static void build(recipe *r) {
+    const char *name = r->p->adapter ? r->o->adapter : "library";
+    TEXT label = text("the adapter %s", name);
+    units all = {0};
+    add_adapter(&all, r, label);
+    const bool knows_all_inputs = add_linked_sources(&all, r);
+    const size_t linked_sources = all.count - 1;
+    find_keys(&all);
+    if (!r->p->adapter)
+        add_library(&all, r, all.items[0].key);
+    add_entry_points(&all, r);
     LIST objects = {0};
-    list *commands = bk_allocate(r->sources.count, sizeof *commands);
-    for (size_t i = 0; i < r->sources.count; i++) {
-        list_add(&objects, "%s/%zu.o", folder, i);
-        commands[i] = compile_command(r, i);
-        list_add_words(&commands[i], "-c -o");
-        list_add(&commands[i], "%s", objects.items[i]);
-    }
-    run_tools(commands, r->sources.count, -1, r->failure);
-    for (size_t i = 0; i < r->sources.count; i++)
-        list_free(&commands[i]);
-    free(commands);
+    TEXT announcement =
+        text("building %s%s with the sanitizers", r->p->adapter ? "" : "the ", name);
+    compile_units(&all, &objects, announcement);
 
-    LIST link = link_command(r, &objects);
-    list_add(&link, "-o");
-    list_add(&link, "%s/worker", folder);
-    run_tools(&link, 1, -1, "the adapter does not link (--ldflags adds libraries and objects)");
-    if (rename(link.items[link.count - 1], path) != 0)
-        die("cannot write %s: %s", path, strerror(errno));
-}
-
-static char *scratch;
-
-static void remove_scratch(void) {
-    if (scratch)
-        remove_tree(scratch);
-    free(scratch);
-    scratch = NULL;
-}
-
-static void forget_old_builds(const char *cache) {
-    LIST entries = {0};
-    list_folder(&entries, cache);
-    for (size_t i = 0; i < entries.count; i++) {
-        struct stat entry;
-        if (strncmp(base_name(entries.items[i]), "bufcheck-worker-", 16) == 0 &&
-            lstat(entries.items[i], &entry) == 0 && time(NULL) - entry.st_mtime > SECONDS_KEPT)
-            remove_tree(entries.items[i]);
-    }
+    if (r->o->sanitizer == SANITIZER_MEMORY)
+        add_memory_kit(r);
+    else
+        add_ready_made_kit(r);
+    TOOL link = {.command = linker(r),
+                 .failure = "the adapter does not link (--ldflags adds libraries and objects)"};
+    uint64_t key = hash_words(hash_words(r->own_key, &link.command), &r->p->ldflags);
+    for (size_t i = 0; i < all.count; i++)
+        key = bk_hash(key, &all.items[i].key, sizeof key);
+    free_units(&all);
+    add_inputs(&link.command, r, &objects, linked_sources);
+    /* Only the linker knows what its flags lead to: search paths, scripts, thin archives. */
+    r->p->path = knows_all_inputs ? cache_path(key, "") : NULL;
+    if (!r->p->path || !is_cached(r->p->path))
+        link_program(&link, r->p);
+    inspect_instrumentation(r->p, r->o, link.output ? link.output : "");
 }
 
 program build_program(const options *o) {
     program p = identify_adapter(o->adapter, o->python);
-    TEXT failure = text("the adapter %s does not compile", p.adapter ? o->adapter : "library");
-    recipe r = {.o = o, .p = &p, .failure = failure};
-    list_sources(&r);
-    TEXT cache = cache_folder();
-    p.path = text("%s/bufcheck-worker-%016" PRIx64, cache, fingerprint(&r));
-    /* A library that -l finds may have changed unseen. */
-    const bool cached = !strstr(o->ldflags, "-l") && utimensat(AT_FDCWD, p.path, NULL, 0) == 0;
-    if (!cached) {
-        note("building %s with the sanitizers", p.adapter ? o->adapter : "the library");
-        forget_old_builds(cache);
-        scratch = text("%s.%s", p.path, run_tag());
-        atexit(remove_scratch);
-        make_folders(scratch);
-        compile_and_link(&r, scratch, p.path);
-        remove_scratch();
-    }
-    list_free(&r.sources);
+    p.sanitizer = o->sanitizer;
+    recipe r = {.o = o, .p = &p};
+    list_add_words(&r.ldflags, o->ldflags);
+    LIST own_files = {0};
+    list_installed(&own_files, PLACE_INCLUDE, "bufcheck");
+    list_installed(&own_files, PLACE_DATA, "src");
+    r.own_key = hash_words(0, &own_files);
+    build(&r);
+    for (size_t i = 0; i < p.caveats.count; i++)
+        warn_once(p.caveats.items[i]);
+    list_free(&r.ldflags);
+    list_free(&r.archives);
     return p;
 }
 
@@ -221,6 +325,8 @@ void free_program(program *p) {
     free(p->path);
     free(p->adapter);
     free(p->python);
+    free(p->library);
     list_free(&p->cflags);
     list_free(&p->ldflags);
+    list_free(&p->caveats);
 }

@@ -14,6 +14,10 @@ typedef struct program {
     bool is_cxx;
     char *python;         /* the interpreter that the cpython adapter embeds, or NULL */
     list cflags, ldflags; /* that embed it */
+    sanitizer sanitizer;
+    char *library;          /* an archive with libbufcheck that suits the sanitizer */
+    bool is_uninstrumented; /* some of its code may be out of the sanitizers' sight */
+    list caveats;           /* what that leaves unseen, in sentences that were shown as warnings */
 } program;
 
 /* Builds the adapter into a worker for o->engine, or finds it in the cache. */
@@ -49,7 +53,8 @@ typedef struct prober {
     void (*while_waiting)(void *context);
     void *context;
     double last_wait;
-    bool ready; /* a child has loaded the adapter and waits for a case */
+    pid_t child; /* of the worker, which sent the last reply */
+    bool ready;  /* a child has loaded the adapter and waits for a case */
 } prober;
 
 /* Builds and starts a worker, and learns what the adapter can do. */
@@ -65,6 +70,13 @@ void freshen(prober *p);
 /* Reading a worker's last words (autopsy.c) */
 
 bool has_sanitizer_report(const char *log);
+
+/* Whether there is a report whose stack is all bare addresses. */
+bool lacks_symbols(const char *log);
+
+/* Sets the verdict on a case that was aborted because it did not return. `output` is the log from
+ * before the abort. */
+void autopsy_of_hang(bk_verdict *verdict, const char *output, const char *log, double patience);
 
 /* Sets the verdict on a worker that died in a case. Dies if the kit itself was at fault. */
 void autopsy(bk_verdict *verdict, const char *log, int wait_status);

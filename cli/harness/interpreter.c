@@ -3,26 +3,21 @@
 #include "harness/toolchain.h"
 
 #include <string.h>
-#include <unistd.h>
 
 char *describe_interpreter(const char *name, list *cflags, list *ldflags) {
-    enum { LONGEST_ANSWER = 1 << 16 };
     TEXT found = find_program(name);
     if (!found)
         die("the cpython adapter needs an interpreter, and %s cannot be run; --python names one",
             name);
     TEXT script = installed(PLACE_DATA, "adapters/cpython/flags.py");
-    LIST command = {0};
-    list_add(&command, "%s", found);
-    list_add(&command, "-E");
-    list_add(&command, "%s", script);
     TEXT failure = text("%s cannot be embedded in the cpython adapter", name);
-    const int output = open_log();
-    run_tools(&command, 1, output, failure);
-    TEXT answer = read_log(output, LONGEST_ANSWER);
-    close(output);
+    TOOL python = {.failure = failure};
+    list_add(&python.command, "%s", found);
+    list_add(&python.command, "-E");
+    list_add(&python.command, "%s", script);
+    run_tools(&python, 1);
 
-    char *executable = NULL, *rest = answer;
+    char *executable = NULL, *rest = python.output;
     for (const char *line; (line = strsep(&rest, "\n")) != NULL;) {
         if (strncmp(line, "cflag ", 6) == 0)
             list_add(cflags, "%s", line + 6);

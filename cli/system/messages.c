@@ -51,6 +51,14 @@ void note(const char *format, ...) {
     va_end(arguments);
 }
 
+void warn_once(const char *warning) {
+    static list said;
+    if (list_has(&said, warning))
+        return;
+    list_add(&said, "%s", warning);
+    note("warning: %s", warning);
+}
+
 void die(const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);

@@ -1,25 +1,18 @@
-#include "system/system.h"
+#include "system/keeper.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <sys/personality.h>
 #include <sys/prctl.h>
 #include <sys/random.h>
-#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 enum { MOST_CHILDREN = 1024 };
 
-typedef struct child {
-    pid_t pid;
-    int stop_signal;
-} child;
-
-static child children[MOST_CHILDREN];
+static pid_t keepers[MOST_CHILDREN];
 static volatile sig_atomic_t was_interrupted;
 
 bool interrupted(void) {
@@ -53,12 +46,14 @@ static void on_harmless_signal(int number) {
     (void)number;
 }
 
-static void stop_all(void) {
-    for (const child *c = children; c < children + MOST_CHILDREN; c++) {
-        if (c->pid)
-            stop_process(c->pid);
+void stop_all_processes(void) {
+    for (const pid_t *keeper = keepers; keeper < keepers + MOST_CHILDREN; keeper++) {
+        if (*keeper)
+            kill(*keeper, KEEPER_STOP_SIGNAL);
     }
-    /* Orphans in other groups die with their parents, and are ours to collect. */
+    for (const pid_t *keeper = keepers; keeper < keepers + MOST_CHILDREN; keeper++)
+        stop_process(*keeper);
+    /* What a killed keeper had started dies with it, and is ours to collect. */
     for (const double end = now() + 1; now() < end;) {
         const pid_t orphan = waitpid(-1, NULL, WNOHANG);
         if (orphan < 0)
@@ -81,7 +76,7 @@ void guard_processes(void) {
     sigaction(SIGXFSZ, &go_on, NULL);
     signal(SIGCHLD, SIG_DFL);
     prctl(PR_SET_CHILD_SUBREAPER, 1);
-    atexit(stop_all);
+    atexit(stop_all_processes);
 }
 
 char *find_program(const char *name) {
@@ -99,84 +94,43 @@ char *find_program(const char *name) {
     return NULL;
 }
 
-static _Noreturn void become(const launch *how, pid_t parent, int stop_signal) {
-    setpgid(0, 0);
-    prctl(PR_SET_PDEATHSIG, stop_signal);
-    if (getppid() != parent)
-        _exit(EXIT_TROUBLE);
-    /* Fixed addresses make failures repeat, and older sanitizers cannot start under the wider
-     * randomization of newer kernels. */
-    personality((unsigned long)personality(0xffffffff) | ADDR_NO_RANDOMIZE);
-    /* A write past a size limit then fails with a message, where clang would seem to crash. */
-    sigset_t size_limit;
-    sigemptyset(&size_limit);
-    sigaddset(&size_limit, SIGXFSZ);
-    sigprocmask(SIG_BLOCK, &size_limit, NULL);
-    setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
-    dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
-    dup2(how->output, STDOUT_FILENO);
-    dup2(how->errors, STDERR_FILENO);
-    for (size_t i = 0; i < BK_COUNT(how->inherited); i++)
-        fcntl(how->inherited[i], F_SETFD, 0);
-    for (size_t i = 0; how->environment && i < how->environment->count; i++)
-        putenv(how->environment->items[i]);
-    execvp(how->command->items[0], how->command->items);
-    fprintf(stderr, "cannot run %s: %s\n", how->command->items[0], strerror(errno));
-    _exit(127);
-}
-
-static child *find_child(pid_t pid) {
-    for (child *c = children; c < children + MOST_CHILDREN; c++) {
-        if (c->pid == pid)
-            return c;
+static pid_t *find_keeper(pid_t pid) {
+    for (pid_t *keeper = keepers; keeper < keepers + MOST_CHILDREN; keeper++) {
+        if (*keeper == pid)
+            return keeper;
     }
     die("too many processes at once");
 }
 
 pid_t start_process(const launch *how) {
-    child *slot = find_child(0);
-    const int stop_signal = how->stop_signal ? how->stop_signal : SIGKILL;
+    pid_t *slot = find_keeper(0);
+    sigset_t all, before;
+    sigfillset(&all);
+    sigprocmask(SIG_SETMASK, &all, &before);
     const pid_t parent = getpid(), pid = fork();
+    if (pid == 0)
+        keep_program(how, parent);
+    sigprocmask(SIG_SETMASK, &before, NULL);
     if (pid < 0)
         die("cannot start %s: %s", how->command->items[0], strerror(errno));
-    if (pid == 0)
-        become(how, parent, stop_signal);
     setpgid(pid, pid);
-    *slot = (child){pid, stop_signal};
-    return pid;
-}
-
-/* The leader is collected only after its group is killed, so that its id cannot be reused. */
-static int end_group(pid_t pid) {
-    kill(-pid, SIGKILL);
-    int status = 0;
-    waitpid(pid, &status, 0);
-    while (waitpid(-pid, NULL, 0) > 0) {
-    }
-    find_child(pid)->pid = 0;
-    return status;
-}
-
-static bool has_exited(pid_t pid) {
-    siginfo_t info = {0};
-    return waitid(P_PID, (id_t)pid, &info, WEXITED | WNOHANG | WNOWAIT) != 0 || info.si_pid != 0;
+    return *slot = pid;
 }
 
 bool process_ended(pid_t pid, int *status) {
-    if (!has_exited(pid))
+    if (waitpid(pid, status, WNOHANG) == 0)
         return false;
-    *status = end_group(pid);
+    *find_keeper(pid) = 0;
     return true;
 }
 
 void stop_process(pid_t pid) {
     if (pid <= 0) /* kill() would take it for a group */
         return;
-    const int stop_signal = find_child(pid)->stop_signal;
-    kill(pid, stop_signal);
-    for (const double end = now() + 3; stop_signal != SIGKILL && !has_exited(pid) && now() < end;)
-        nap(0.002);
-    end_group(pid);
+    kill(pid, KEEPER_STOP_SIGNAL);
+    while (waitpid(pid, NULL, 0) < 0 && errno == EINTR) {
+    }
+    *find_keeper(pid) = 0;
 }
 
 int open_log(void) {

@@ -14,6 +14,9 @@ enum { EXIT_CLEAN = 0, EXIT_FINDINGS = 1, EXIT_TROUBLE = 2 };
 _Noreturn void die(const char *format, ...) BK_PRINTF(1, 2);
 void note(const char *format, ...) BK_PRINTF(1, 2);
 
+/* Says nothing that this run has said already. */
+void warn_once(const char *warning);
+
 /* Rewrites one line on a terminal. In a log it adds a line now and then. */
 void show_status(const char *line);
 void clear_status(void);
@@ -29,6 +32,7 @@ static inline void free_text(char **text) {
 
 char *text(const char *format, ...) BK_PRINTF(1, 2);
 char *shell_quoted(const char *word);
+bool starts_with(const char *text, const char *prefix);
 bool ends_with(const char *text, const char *suffix);
 
 /* The candidate that `word` is most likely a misspelling of, or NULL. */
@@ -42,6 +46,8 @@ typedef struct list {
 
 void list_add(list *l, const char *format, ...) BK_PRINTF(2, 3);
 void list_add_all(list *l, const list *more);
+bool list_has(const list *l, const char *item);
+char *list_join(const list *l, const char *separator);
 
 /* Splits as a shell would, and expands nothing. */
 void list_add_words(list *l, const char *line);
@@ -69,7 +75,15 @@ void remove_tree(const char *path);
 void list_folder(list *paths, const char *folder);
 void list_tree(list *files, const char *folder);
 
-/* Processes (process.c) */
+/* Scratch folders (scratch.c) */
+
+/* A new hidden folder in `parent`, by its absolute path. It goes when this process ends, or after a
+ * kill when the next one is made there. */
+const char *make_scratch_folder(const char *parent);
+void remove_scratch_folder(const char *path);
+void remove_abandoned_scratch(const char *parent);
+
+/* Processes (process.c, keeper.c) */
 
 /* From here on a signal to stop only sets `interrupted`, and no child outlives this process. */
 void guard_processes(void);
@@ -88,14 +102,21 @@ typedef struct launch {
     int output, errors;                /* descriptors for its standard output and error */
     int inherited[3];                  /* others that it keeps; 0 for none */
     int stop_signal;                   /* 0 means SIGKILL */
+    bool is_worker; /* only the end of its log is kept, and not even a daemon of its own outlives it
+                     */
 } launch;
 
-/* Starts a program in a process group of its own. */
+/* Programs get fixed addresses, so that failures repeat, unless the system refuses, as Docker does.
+ */
+bool can_fix_addresses(void);
+
+/* Starts a program in a process group of its own. The id is for the functions below alone. */
 pid_t start_process(const launch *how);
 
 /* True once it has ended, and then all of its group has too. */
 bool process_ended(pid_t pid, int *status);
 void stop_process(pid_t pid);
+void stop_all_processes(void);
 
 /* A file in memory, which a full disk cannot break. Writers append to it. */
 int open_log(void);

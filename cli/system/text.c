@@ -40,6 +40,10 @@ char *shell_quoted(const char *word) {
     return quoted;
 }
 
+bool starts_with(const char *text, const char *prefix) {
+    return strncmp(text, prefix, strlen(prefix)) == 0;
+}
+
 bool ends_with(const char *text, const char *suffix) {
     const size_t length = strlen(text), tail = strlen(suffix);
     return length >= tail && strcasecmp(text + length - tail, suffix) == 0;
@@ -89,6 +93,24 @@ void list_add(list *l, const char *format, ...) {
 void list_add_all(list *l, const list *more) {
     for (size_t i = 0; i < more->count; i++)
         list_add(l, "%s", more->items[i]);
+}
+
+bool list_has(const list *l, const char *item) {
+    for (size_t i = 0; i < l->count; i++) {
+        if (strcmp(l->items[i], item) == 0)
+            return true;
+    }
+    return false;
+}
+
+char *list_join(const list *l, const char *separator) {
+    char *joined;
+    size_t size;
+    FILE *out = bk_open_text(&joined, &size);
+    for (size_t i = 0; i < l->count; i++)
+        fprintf(out, "%s%s", i ? separator : "", l->items[i]);
+    fclose(out);
+    return joined;
 }
 
 void list_add_words(list *l, const char *line) {

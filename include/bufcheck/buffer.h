@@ -111,9 +111,9 @@ BC_API int bc_get_pointer_checked(const bc_view *view, const ptrdiff_t *indices,
  * has suboffsets or is invalid, or for any other order. */
 BC_API int bc_is_contiguous(const bc_view *view, char order);
 
-/* The three copies act as if the whole source were read first, so the sides may overlap. They
- * write only the destination's items. `len` must be the view's. Order 'A' means 'F' for a view
- * that is Fortran-contiguous, and 'C' for any other. */
+/* The three copies act as if the whole source, and every pointer of both sides, were read first, so
+ * the destination may overlap any of them. They write only the destination's items. `len` must be
+ * the view's. Order 'A' means 'F' for a view that is Fortran-contiguous, and 'C' for any other. */
 BC_API int bc_to_contiguous(void *out, const bc_view *src, ptrdiff_t len, char order);
 BC_API int bc_from_contiguous(const bc_view *dst, const void *in, ptrdiff_t len, char order);
 

@@ -3,11 +3,23 @@
 import json
 import os
 import shutil
+import subprocess
+import time
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from kit import EITHER_ORDER, ROOT, bufcheck, build_test, exit_status, summary, trouble, write_case
+from kit import (
+    BUFCHECK,
+    EITHER_ORDER,
+    ROOT,
+    bufcheck,
+    build_test,
+    exit_status,
+    summary,
+    trouble,
+    write_case,
+)
 from project import PLAIN_GIT, commit_all, edit, git
 
 QUICK = ["--seconds", "0.4", "--target", "to_contiguous"]
@@ -109,7 +121,7 @@ def test_the_work_tree_is_compared_as_it_is_and_left_as_it_was(repository):
     result = gate(*arguments, status=1, env={**hook, "TMPDIR": str(Path("bufcheck-tmp").resolve())})
 
     assert result["new"][0]["case"]["src"]["shape"] == [3]
-    assert "bufcheck-gate-" not in Path(result["new"][0]["path"], "report.txt").read_text()
+    assert "bufcheck-scratch-" not in Path(result["new"][0]["path"], "report.txt").read_text()
     assert snapshot() == before
     assert git("status", "--porcelain") == status
     assert not os.listdir("bufcheck-tmp")
@@ -150,7 +162,10 @@ def test_a_stored_case_shows_what_no_short_campaign_would(repository):
 
 
 def test_a_failure_that_does_not_repeat_is_new_only_if_the_old_version_has_none(repository):
-    edit("adapter.c", "if (len > 0)", "static int calls;\nif (len > 0 && ++calls < 20)")
+    # It fails slowly, or a fast machine would give the target up for stopping so often.
+    late = "static int calls;\nif (len > 0 && (++calls < 20 || usleep(50000)))"
+    edit("adapter.c", "if (len > 0)", late)
+    edit("adapter.c", "<bufcheck/adapter.h>", "<bufcheck/adapter.h>\n#include <unistd.h>")
     result = gate(*SOURCES, "--old-revision", "HEAD", status=1)
     assert [finding["repeats"] for finding in result["new"]] == [False]
     commit_all()
@@ -190,3 +205,51 @@ def test_an_earlier_report_does_not_outlive_a_run_that_fails():
     arguments = ["gate", "--adapter", EITHER_ORDER, "--old-revision=HEAD"]
     assert "inside a git work tree" in trouble(*arguments, env=ceiling)
     assert not os.listdir("bufcheck-out")
+
+
+FLIPS_A_BYTE = """
+#include <bufcheck/adapter.h>
+static int to_contiguous(void *out, const bc_view *src, ptrdiff_t len, char order) {
+    const int status = bc_to_contiguous(out, src, len, order);
+    if (FLIPS && status == 0 && len > 0 && !bc_is_contiguous(src, order))
+        *(char *)out ^= 1;
+    return status;
+}
+const bc_adapter *bufcheck_adapter(void) {
+    static const bc_adapter adapter = {.abi = BC_ADAPTER_ABI, .to_contiguous = to_contiguous};
+    return &adapter;
+}
+"""
+
+
+def test_a_finding_is_listed_once():
+    Path("flips.c").write_text(FLIPS_A_BYTE)
+    versions = "--cflags=-DFLIPS=1", "--old-cflags=-DFLIPS=0"
+    paths = [finding["path"] for finding in gate("--adapter=flips.c", *versions, status=1)["new"]]
+    assert len(set(paths)) == len(paths) == len(junit().findall("testcase/failure"))
+
+
+def test_the_next_gate_removes_the_copies_of_a_killed_one_but_not_of_a_running_one(
+    repository, tmp_path
+):
+    copies, started = tmp_path / "copies", tmp_path / "started"
+    copies.mkdir()
+    settings = {"TMPDIR": str(copies), "STARTED": str(started)}
+    arguments = ["gate", *SOURCES, "--old-revision", "main", "--build"]
+    slow = [BUFCHECK, *arguments, 'touch "$STARTED"; sleep 60', "--out", tmp_path / "out"]
+    with subprocess.Popen(slow, env={**os.environ, **settings}) as process:
+        while not started.exists() and process.poll() is None:
+            time.sleep(0.02)
+        assert "--build fails" in trouble(*arguments, "false", env=settings)
+        assert len(os.listdir(copies)) == 1
+        process.kill()
+    assert "--build fails" in trouble(*arguments, "false", env=settings)
+    assert not os.listdir(copies)
+
+
+def test_a_mistaken_flag_leaves_no_verdict_of_an_earlier_run(repository):
+    gate(*SOURCES, "--old-revision", "HEAD", status=0)
+    assert bufcheck("gate", "--help").returncode == 0
+    assert Path("bufcheck-out/junit.xml").exists()
+    assert "--seconds takes" in trouble("gate", *SOURCES, "--seconds", "soon")
+    assert not list(Path("bufcheck-out").glob("[js]*.*"))
