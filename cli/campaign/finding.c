@@ -49,6 +49,8 @@ static void write_replay_command(FILE *out, const finding *f, const options *o, 
         write_word(out, "--adapter cpython --python ", p->python);
     else if (p->adapter)
         write_word(out, "--adapter ", p->adapter);
+    if (p->sanitizer != SANITIZER_ADDRESS)
+        write_word(out, "--sanitizer ", sanitizer_names[p->sanitizer]);
     if (*o->cflags)
         write_word(out, "--cflags ", o->cflags);
     if (*o->ldflags)

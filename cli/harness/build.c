@@ -292,6 +292,7 @@ static void build(recipe *r) {
         add_ready_made_kit(r);
     TOOL link = {.command = linker(r),
                  .failure = "the adapter does not link (--ldflags adds libraries and objects)"};
+    r->p->compiler = text("%s", link.command.items[0]);
     uint64_t key = hash_words(hash_words(r->own_key, &link.command), &r->p->ldflags);
     for (size_t i = 0; i < all.count; i++)
         key = bk_hash(key, &all.items[i].key, sizeof key);
@@ -326,7 +327,17 @@ void free_program(program *p) {
     free(p->adapter);
     free(p->python);
     free(p->library);
+    free(p->compiler);
     list_free(&p->cflags);
     list_free(&p->ldflags);
     list_free(&p->caveats);
+}
+
+char *test_compiler(const program *p, bool needs_sanitizers) {
+    const bool needs_ours = p->needs_runtime || p->sanitizer == SANITIZER_MEMORY;
+    TEXT compiler = shell_quoted(needs_ours ? p->compiler : p->is_cxx ? "c++" : "cc");
+    if (!needs_ours && !needs_sanitizers)
+        return text("%s", compiler);
+    /* UBSan only warns, unless it is told otherwise. */
+    return text("%s -g %s -fno-sanitize-recover=all", compiler, sanitizer_flags[p->sanitizer]);
 }

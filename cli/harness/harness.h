@@ -16,6 +16,8 @@ typedef struct program {
     list cflags, ldflags; /* that embed it */
     sanitizer sanitizer;
     char *library;          /* an archive with libbufcheck that suits the sanitizer */
+    bool needs_runtime;     /* what it links ready-made calls a sanitizer */
+    char *compiler;         /* that linked it */
     bool is_uninstrumented; /* some of its code may be out of the sanitizers' sight */
     list caveats;           /* what that leaves unseen, in sentences that were shown as warnings */
 } program;
@@ -23,6 +25,9 @@ typedef struct program {
 /* Builds the adapter into a worker for o->engine, or finds it in the cache. */
 program build_program(const options *o);
 void free_program(program *p);
+
+/* The compiler and flags for a finding's test, as a shell takes them. */
+char *test_compiler(const program *p, bool needs_sanitizers);
 
 /* Workers (worker.c) */
 

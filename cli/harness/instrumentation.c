@@ -144,6 +144,7 @@ void inspect_instrumentation(program *p, const options *o, const char *trace) {
         if (is_bare && memory && i < adapter_files)
             die("--sanitizer memory would raise false alarms, because %s was built without %s",
                 files.items[i], sanitizer_flags[o->sanitizer]);
+        p->needs_runtime |= (features & (HAS_SANITIZER | HAS_COVERAGE)) != 0;
         if (is_bare)
             list_add(&bare, "%s", files.items[i]);
         else if (features && !(features & HAS_COVERAGE) && o->engine != ENGINE_NONE)

@@ -4,7 +4,8 @@
 
 #include "harness/harness.h"
 
-/* Sets p->is_uninstrumented, and adds to p->caveats. `trace` is what the linker's --trace printed.
+/* Sets p->is_uninstrumented and p->needs_runtime, and adds to p->caveats. `trace` is what the
+ * linker's --trace printed.
  */
 void inspect_instrumentation(program *p, const options *o, const char *trace);
 
