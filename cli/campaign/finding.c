@@ -62,17 +62,15 @@ static void write_replay_command(FILE *out, const finding *f, const options *o, 
 static void write_test_command(FILE *out, const finding *f, const options *o, const program *p) {
     TEXT include = installed(PLACE_INCLUDE, ".");
     TEXT test = text("%s/test.c", f->folder);
-    fputs(p->is_cxx ? "  c++" : "  cc", out);
-    if (bk_needs_sanitizers(f->shrunk.verdict.outcome))
-        fputs(" -g -fsanitize=address,undefined", out);
+    TEXT compiler = test_compiler(p, bk_needs_sanitizers(f->shrunk.verdict.outcome));
+    fprintf(out, "  %s", compiler);
     write_word(out, "-I", include);
     write_flags(out, &p->cflags, o->cflags);
     write_word(out, "", test);
     write_word(out, "", p->adapter);
     write_flags(out, &p->ldflags, o->ldflags);
     /* An adapter may call the library, and the worker has libm. */
-    TEXT library = installed(PLACE_LIBRARY, "libbufcheck.a");
-    write_word(out, "", library);
+    write_word(out, "", p->library);
     fputs(" -lm", out);
     fputs(" && ./a.out\n", out);
 }
@@ -134,11 +132,13 @@ void write_finding(finding *f, const options *o, const prober *p) {
         return;
     }
     /* A finding appears whole or not at all. */
-    TEXT draft = text("%s/.draft-%s", o->out, run_tag());
+    const char *scratch = make_scratch_folder(o->out);
+    TEXT draft = text("%s/draft", scratch);
     make_folders(draft);
     write_files(draft, f, o, p);
     if (rename(draft, f->folder) != 0)
         die("cannot write %s: %s", f->folder, strerror(errno));
+    remove_scratch_folder(scratch);
 }
 
 void remove_finding(const char *folder) {

@@ -33,14 +33,7 @@ typedef struct examined {
     bool runs; /* and passes */
 } examined;
 
-static char *scratch;
-
-static void remove_scratch(void) {
-    if (scratch)
-        remove_tree(scratch);
-    free(scratch);
-    scratch = NULL;
-}
+static const char *scratch;
 
 /* Leaves a copy of an input that passes where libFuzzer will look for it. */
 static examined examine(prober *p, int target, candidate *input) {
@@ -127,10 +120,7 @@ static void take_missing_traits(candidate *candidates, const examined *all, size
 
 void choose_inputs(prober *p, int target, candidate *candidates, size_t count) {
     TEXT cache = cache_folder();
-    scratch = text("%s/bufcheck-merge-XXXXXX", cache);
-    if (!mkdtemp(scratch))
-        die("cannot make the folder %s: %s", scratch, strerror(errno));
-    atexit(remove_scratch);
+    scratch = make_scratch_folder(cache);
     for (int i = 0; i < 2; i++) {
         TEXT folder = text("%s/%s", scratch, i ? "kept" : "offered");
         make_folders(folder);
@@ -142,5 +132,5 @@ void choose_inputs(prober *p, int target, candidate *candidates, size_t count) {
     take_what_libfuzzer_kept(candidates, all, count);
     take_missing_traits(candidates, all, count);
     free(all);
-    remove_scratch();
+    remove_scratch_folder(scratch);
 }

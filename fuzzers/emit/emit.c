@@ -3,6 +3,7 @@
 #include "check/run.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static void emit_main(bk_emitter *e) {
     const bk_case *c = e->scene->c;
@@ -29,6 +30,12 @@ static void emit_main(bk_emitter *e) {
     fputs("    return failures != 0;\n}\n", e->out);
 }
 
+static const char *compiler_for(const bk_verdict *verdict) {
+    if (strstr(verdict->signature, "use-of-uninitialized-value"))
+        return "clang -g -fsanitize=memory";
+    return bk_needs_sanitizers(verdict->outcome) ? "cc -g -fsanitize=address,undefined" : "cc";
+}
+
 void bk_emit_test(FILE *out, const bk_case *c, const bk_verdict *verdict) {
     char *body;
     size_t size;
@@ -40,8 +47,8 @@ void bk_emit_test(FILE *out, const bk_case *c, const bk_verdict *verdict) {
     bk_write_headline(out, c, verdict);
     fprintf(out,
             " for this case. Written by bufcheck.\n *\n"
-            " *     cc %s-I PREFIX/include test.c ADAPTER.c && ./a.out\n */\n",
-            bk_needs_sanitizers(verdict->outcome) ? "-g -fsanitize=address,undefined " : "");
+            " *     %s -I PREFIX/include test.c ADAPTER.c && ./a.out\n */\n",
+            compiler_for(verdict));
     bk_emit_helpers(out, &e);
     fputs(body, out);
     free(body);

@@ -156,7 +156,10 @@ def test_the_committed_seeds_are_the_generated_ones():
     assert contents(Path()) == contents(ROOT / "corpus"), "run ci/regenerate-corpus"
 
 
-@pytest.mark.parametrize("mistake", [("--cflags", "-include missing.h"), ("--target", "lending")])
+@pytest.mark.parametrize(
+    "mistake",
+    [("--cflags", "-include missing.h"), ("--target", "lending"), ("--waivers", "missing.json")],
+)
 def test_a_run_that_fails_leaves_no_clean_summary(mistake):
     def saved():
         result = json.loads(Path("bufcheck-out/summary.json").read_text())
