@@ -50,7 +50,7 @@ BC_API int bc_answer_request(bc_view *view, bc_exporter *exporter, const bc_view
 BC_API int bc_fill_info(bc_view *view, bc_exporter *exporter, void *buf, ptrdiff_t len,
                         int readonly, int flags);
 
-/* How many views are granted and not yet released. */
+/* How many views are granted and not yet released, those of <bufcheck/objects.h> included. */
 BC_API ptrdiff_t bc_export_count(const bc_exporter *exporter);
 
 /* Brackets a change that moves or frees the memory. bc_lock fails with BC_ERROR_LENT while a view

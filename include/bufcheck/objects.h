@@ -11,7 +11,8 @@
 extern "C" {
 #endif
 
-/* Fails with BC_ERROR_LENT while a view of the object is out. Takes NULL. */
+/* Fails with BC_ERROR_LENT while bc_get_buffer has a view of the object out, or an owner has any.
+ * Takes NULL. */
 BC_API int bc_free(bc_exporter *object);
 
 /* Owners. Their memory starts as zeros, and a NULL format means "B". */
@@ -28,11 +29,11 @@ BC_API int bc_new_array(bc_exporter **out, const char *format, int ndim, const p
 /* A table of `height` pointers to rows of `width` items: suboffsets (0, -1). */
 BC_API int bc_new_image(bc_exporter **out, const char *format, ptrdiff_t height, ptrdiff_t width);
 
-/* Views. They share one grant of the exporter that they come from, which stays lent until the last
- * of them is freed. A view may be freed before the views made from it. */
+/* Views. Each keeps all that it descends from lent, so that bc_lock fails on any of those, and none
+ * can be made of a locked exporter. A view may be freed before the views made from it. */
 
-/* Of memory that the caller keeps alive. Copies the description, and ignores its obj. Items with no
- * format get "B", or "12s" for an itemsize of 12. */
+/* Of memory that the caller keeps alive, or frees under bc_lock. Copies the description, and
+ * ignores its obj. Items with no format get "B", or "12s" for an itemsize of 12. */
 BC_API int bc_borrow(bc_exporter **out, const bc_view *memory);
 
 BC_API int bc_memoryview(bc_exporter **out, bc_exporter *base);

@@ -1,5 +1,6 @@
-/* Counts the views that an exporter has lent. Its state is that count, or LOCKED. */
-#include <bufcheck/exporter.h>
+/* Counts the views that an exporter has lent. Its state is that count, or LOCKED. The library's
+ * views of its own views are counted apart, because they do not keep those from being freed. */
+#include "object/base.h"
 
 #include <stdatomic.h>
 #include <stdbool.h>
@@ -60,16 +61,25 @@ ptrdiff_t bc_export_count(const bc_exporter *exporter) {
     if (!exporter)
         return BC_ERROR_NULL;
     const ptrdiff_t state = atomic_load(state_of(exporter));
-    return state == LOCKED ? 0 : state;
+    return (state == LOCKED ? 0 : state) + bci_count_children(exporter);
+}
+
+int bci_lock_grants(bc_exporter *exporter) {
+    ptrdiff_t state = 0;
+    if (atomic_compare_exchange_strong(state_of(exporter), &state, LOCKED))
+        return BC_OK;
+    return state == LOCKED ? BC_ERROR_LOCKED : BC_ERROR_LENT;
 }
 
 int bc_lock(bc_exporter *exporter) {
     if (!exporter)
         return BC_ERROR_NULL;
-    ptrdiff_t state = 0;
-    if (atomic_compare_exchange_strong(state_of(exporter), &state, LOCKED))
-        return BC_OK;
-    return state == LOCKED ? BC_ERROR_LOCKED : BC_ERROR_LENT;
+    const int status = bci_count_children(exporter) > 0 ? BC_ERROR_LENT : bci_lock_grants(exporter);
+    if (status < 0 || bci_count_children(exporter) == 0)
+        return status;
+    /* Another thread made a view in between. */
+    bc_unlock(exporter);
+    return BC_ERROR_LENT;
 }
 
 void bc_unlock(bc_exporter *exporter) {

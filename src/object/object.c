@@ -3,14 +3,8 @@
 #include "view/indirection.h"
 #include "view/layout.h"
 
-#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
-
-struct bci_hold {
-    atomic_size_t sharers;
-    bc_view grant;
-};
 
 static int answer(bc_exporter *self, bc_view *view, int flags) {
     return bc_answer_request(view, self, &((bci_object *)self)->memory, flags);
@@ -20,13 +14,6 @@ static const bc_hooks hooks = {.get_buffer = answer};
 
 bci_object *bci_object_of(bc_exporter *exporter) {
     return exporter && exporter->hooks == &hooks ? (bci_object *)exporter : NULL;
-}
-
-static void let_go(bci_hold *hold) {
-    if (hold && atomic_fetch_sub(&hold->sharers, 1) == 1) {
-        bc_release(&hold->grant);
-        free(hold);
-    }
 }
 
 static const char *format_of(bci_draft *draft, const bc_view *memory) {
@@ -39,7 +26,7 @@ static const char *format_of(bci_draft *draft, const bc_view *memory) {
 }
 
 int bci_draft_of_view(bci_draft *draft, const bc_view *memory) {
-    draft->hold = NULL;
+    draft->base = (bci_base){0};
     draft->block = NULL;
     bci_layout layout;
     const int status = bci_layout_of_view(&layout, memory);
@@ -62,24 +49,14 @@ int bci_draft_of_view(bci_draft *draft, const bc_view *memory) {
     return BC_OK;
 }
 
-int bci_draft_of_exporter(bci_draft *draft, bc_exporter *base) {
-    const bci_object *object = bci_object_of(base);
-    if (object && !object->block) {
-        const int status = bci_draft_of_view(draft, &object->memory);
-        draft->hold = object->hold;
-        if (draft->hold)
-            atomic_fetch_add(&draft->hold->sharers, 1);
-        return status;
-    }
+int bci_draft_of_exporter(bci_draft *draft, bc_exporter *exporter) {
+    bci_base base;
+    const bc_view *memory;
     draft->block = NULL;
-    bci_hold *hold = draft->hold = calloc(1, sizeof *hold);
-    if (!hold)
-        return BC_ERROR_NO_MEMORY;
-    atomic_init(&hold->sharers, 1);
-    int status = bc_get_buffer(base, &hold->grant, BC_FULL_RO);
+    int status = bci_take_base(&base, exporter, &memory);
     if (status == BC_OK)
-        status = bci_draft_of_view(draft, &hold->grant);
-    draft->hold = hold;
+        status = bci_draft_of_view(draft, memory);
+    draft->base = base;
     return status;
 }
 
@@ -106,7 +83,7 @@ int bci_draft_pack(bci_draft *draft, ptrdiff_t itemsize, int ndim, const ptrdiff
 }
 
 void bci_draft_drop(bci_draft *draft) {
-    let_go(draft->hold);
+    bci_let_go(draft->base);
     free(draft->block);
 }
 
@@ -116,7 +93,12 @@ static bci_object *copy_draft(const bci_draft *draft) {
     bci_object *object = malloc(sizeof *object + 3 * array_size + format_size);
     if (!object)
         return NULL;
-    *object = (bci_object){{&hooks, 0}, draft->memory, draft->hold, draft->block, false};
+    *object = (bci_object){.exporter = {&hooks, 0},
+                           .memory = draft->memory,
+                           .base = draft->base,
+                           .block = draft->block,
+                           .is_owner = draft->block != NULL,
+                           .references = 1};
     bc_view *memory = &object->memory;
     memory->shape = memcpy(object->numbers, draft->shape, array_size);
     memory->strides = memcpy(object->numbers + ndim, draft->strides, array_size);
@@ -135,17 +117,4 @@ int bci_draft_finish(bci_draft *draft, int status, bc_exporter **out) {
     }
     bci_draft_drop(draft);
     return status < 0 ? status : out ? BC_ERROR_NO_MEMORY : BC_ERROR_NULL;
-}
-
-int bc_free(bc_exporter *exporter) {
-    if (!exporter)
-        return BC_OK;
-    bci_object *object = bci_object_of(exporter);
-    const int status = object ? bc_lock(exporter) : BC_ERROR_OBJECT;
-    if (status < 0)
-        return status;
-    let_go(object->hold);
-    free(object->block);
-    free(object);
-    return BC_OK;
 }

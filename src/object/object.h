@@ -3,26 +3,28 @@
 #ifndef BC_OBJECT_H
 #define BC_OBJECT_H
 
+#include "object/base.h"
+
 #include <bufcheck/objects.h>
 
+#include <stdatomic.h>
 #include <stdbool.h>
-
-/* One grant of an exporter, shared by all the views that descend from it. */
-typedef struct bci_hold bci_hold;
 
 typedef struct bci_object {
     bc_exporter exporter;
     bc_view memory;
-    bci_hold *hold; /* NULL for an owner, and for borrowed memory */
-    void *block;    /* an owner's memory */
-    bool resizable;
-    ptrdiff_t numbers[]; /* shape, strides and suboffsets, and then the format's text */
+    bci_base base; /* none for an owner, and for borrowed memory */
+    void *block;   /* an owner's memory, which moves under its lock */
+    bool is_owner, resizable;
+    atomic_bool is_freed;
+    _Atomic ptrdiff_t references; /* its children, and itself until it is freed */
+    ptrdiff_t numbers[];          /* shape, strides and suboffsets, and then the format's text */
 } bci_object;
 
 /* `memory` points at the three arrays, which are all filled in. A direct dimension has -1. */
 typedef struct bci_draft {
     bc_view memory;
-    bci_hold *hold;
+    bci_base base;
     void *block;
     ptrdiff_t shape[BC_MAX_NDIM], strides[BC_MAX_NDIM], suboffsets[BC_MAX_NDIM];
     char opaque_format[24];
@@ -33,7 +35,7 @@ bci_object *bci_object_of(bc_exporter *exporter);
 
 /* Each of these two starts a draft, which has to be finished or dropped even if they fail. */
 int bci_draft_of_view(bci_draft *draft, const bc_view *memory);
-int bci_draft_of_exporter(bci_draft *draft, bc_exporter *base);
+int bci_draft_of_exporter(bci_draft *draft, bc_exporter *exporter);
 
 /* Describes items packed at buf. `shape` may be the draft's own. */
 int bci_draft_pack(bci_draft *draft, ptrdiff_t itemsize, int ndim, const ptrdiff_t *shape,

@@ -12,7 +12,7 @@ static size_t block_size(ptrdiff_t len) {
 
 static int describe(bci_draft *draft, const char *format, ptrdiff_t itemsize, int ndim,
                     const ptrdiff_t *shape, char order) {
-    draft->hold = NULL;
+    draft->base = (bci_base){0};
     draft->block = NULL;
     draft->memory = (bc_view){.format = format ? format : "B"};
     if (itemsize < 0)

@@ -1,3 +1,4 @@
+#include "object/object.h"
 #include "selection.h"
 #include "support.h"
 
@@ -208,7 +209,72 @@ TEST(a_failed_allocation_leaves_nothing_changed_or_lent) {
     }
 }
 
-RUN_TESTS(T(slices_follow_python), T(an_image_is_sliced_and_indexed_in_both_dimensions),
+static void expect_lent_while_its_views_live(bc_exporter *base) {
+    bc_exporter *child, *grandchild, *last, *refused = NULL;
+    assert_int_equal(bc_slice(&child, base, 0, 0, 2, 1), 0);
+    assert_int_equal(bc_export_count(base), 1);
+    assert_int_equal(bc_lock(base), BC_ERROR_LENT);
+    assert_int_equal(bc_to_readonly(&grandchild, child), 0);
+    assert_int_equal(bc_memoryview(&last, grandchild), 0);
+    assert_int_equal(bc_free(child), 0);
+    assert_int_equal(bc_free(grandchild), 0);
+    assert_int_equal(bc_lock(base), BC_ERROR_LENT);
+    assert_int_equal(bc_free(last), 0);
+
+    assert_int_equal(bc_export_count(base), 0);
+    assert_int_equal(bc_lock(base), 0);
+    assert_int_equal(bc_slice(&refused, base, 0, 0, 2, 1), BC_ERROR_LOCKED);
+    assert_int_equal(bc_assign_slice(base, 0, 0, 2, 1, base), BC_ERROR_LOCKED);
+    assert_null(refused);
+    bc_unlock(base);
+}
+
+static bc_exporter *borrow(char *text) {
+    bc_exporter *borrowed;
+    const bc_view memory = {.buf = text, .len = (ptrdiff_t)strlen(text), .itemsize = 1, .ndim = 1};
+    assert_int_equal(bc_borrow(&borrowed, &memory), 0);
+    return borrowed;
+}
+
+TEST(every_kind_of_base_is_lent_to_its_views) {
+    char text[] = "abcd";
+    bc_exporter *bases[] = {borrow(text), new_array('C'), new_image()};
+    for (size_t i = 0; i < 3; i++) {
+        bc_exporter *view;
+        expect_lent_while_its_views_live(bases[i]);
+        assert_int_equal(bc_memoryview(&view, bases[i]), 0);
+        expect_lent_while_its_views_live(view);
+        assert_int_equal(bc_free(view), 0);
+        assert_int_equal(bc_free(bases[i]), 0);
+    }
+}
+
+TEST(borrowed_memory_may_be_freed_before_its_views) {
+    char text[] = "abcd";
+    bc_exporter *borrowed = borrow(text), *view;
+    assert_int_equal(bc_slice(&view, borrowed, 0, 1, 3, 1), 0);
+    assert_int_equal(bc_free(borrowed), 0);
+    expect_items(view, "bc");
+}
+
+TEST(replacing_a_view_again_and_again_keeps_no_chain) {
+    char text[] = "abcd";
+    bc_exporter *view = borrow(text), *next;
+    for (int i = 0; i < 100; i++, view = next) {
+        assert_int_equal(bc_memoryview(&next, view), 0);
+        assert_int_equal(bc_free(view), 0);
+    }
+    int length = 0;
+    for (const bci_object *link = bci_object_of(view); link; link = link->base.parent)
+        length++;
+    assert_in_range(length, 1, 3);
+    expect_items(view, "abcd");
+}
+
+RUN_TESTS(T(every_kind_of_base_is_lent_to_its_views),
+          T(borrowed_memory_may_be_freed_before_its_views),
+          T(replacing_a_view_again_and_again_keeps_no_chain), T(slices_follow_python),
+          T(an_image_is_sliced_and_indexed_in_both_dimensions),
           T(a_row_cannot_start_before_its_pointer), T(transposing_and_casting),
           T(get_contiguous_copies_only_when_it_must), T(assignment_goes_by_meaning_and_may_overlap),
           T(owners_refuse_what_they_cannot_be),
