@@ -10,6 +10,11 @@ foreach(folder include oracles fuzzers)
 endforeach()
 target_compile_definitions(bufcheck_kit PUBLIC "$<BUILD_INTERFACE:_GNU_SOURCE;_FILE_OFFSET_BITS=64>")
 target_compile_options(bufcheck_kit PRIVATE -fno-omit-frame-pointer)
+if(CMAKE_C_COMPILER_ID STREQUAL "Clang")
+  # Whatever coverage a project asks for, the hooks on comparisons must not call themselves.
+  target_compile_options(bufcheck_kit PRIVATE -fno-sanitize-coverage=trace-cmp
+                         -Wno-unused-command-line-argument)
+endif()
 # The command links this archive with whichever compiler the engine needs.
 set_target_properties(bufcheck_kit bufcheck_oracle PROPERTIES INTERPROCEDURAL_OPTIMIZATION OFF)
 set_target_properties(bufcheck_kit PROPERTIES OUTPUT_NAME bufcheck-kit

@@ -40,6 +40,9 @@ find_program(Python_EXECUTABLE NAMES python python3 HINTS "${PROJECT_SOURCE_DIR}
 find_package(Python 3.11 COMPONENTS Interpreter Development.Module)
 if(Python_FOUND AND NOT CMAKE_CROSSCOMPILING)
   add_subdirectory(../python "${PROJECT_BINARY_DIR}/python")
+  set(has_package ON)
+else()
+  message(STATUS "The Python package needs Python 3.11 and its headers, so its tests are off")
 endif()
 
 add_executable(decode golden/decode.c)
@@ -68,4 +71,7 @@ foreach(source ${python_tests})
   add_test(NAME ${group}/${name} COMMAND "${PYTEST}" -q "${source}"
            WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}")
   set_tests_properties(${group}/${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 1500)
+  if(NOT has_package AND "${group}/${name}" MATCHES "^python/|^slow/test_(peers|wheel|python)")
+    set_tests_properties(${group}/${name} PROPERTIES DISABLED ON)
+  endif()
 endforeach()

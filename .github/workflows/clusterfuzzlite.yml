@@ -36,3 +36,10 @@ jobs:
           sanitizer: ${{ matrix.sanitizer }}
           mode: ${{ inputs.mode }}
           fuzz-seconds: ${{ inputs.seconds }}
+      # The action names crashes by target alone, so it keeps only one sanitizer's.
+      - if: failure()
+        uses: actions/upload-artifact@v4
+        with:
+          name: ${{ inputs.mode }}-crashes-${{ matrix.sanitizer }}
+          path: out/artifacts
+          if-no-files-found: ignore

@@ -26,6 +26,13 @@ fi
 own=(-std=c11 -fno-plt -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DBC_TUNABLE
     -I"$root"/{include,src,oracles,fuzzers})
 
+# The mutator listens to the comparisons that the implementation makes, and to no others.
+kit=("${own[@]}")
+if [[ ${FUZZING_ENGINE:-} = libfuzzer || $LIB_FUZZING_ENGINE = *-fsanitize=fuzzer* ]]; then
+    engine+=("-Wl,--wrap=__sanitizer_cov_trace_"{{,const_}cmp{1,2,4,8},switch})
+    kit+=(-fno-sanitize-coverage=trace-cmp -Wno-unused-command-line-argument)
+fi
+
 running=()
 finish_oldest() {
     wait "${running[0]}"
@@ -68,7 +75,10 @@ for word; do
 done
 # The kit takes the same flags, because MemorySanitizer has to see every write.
 while IFS= read -r source; do
-    compile "${cc[@]}" "${own[@]}" "$root/$source"
+    case $source in
+    src/*) compile "${cc[@]}" "${own[@]}" "$root/$source" ;;
+    *) compile "${cc[@]}" "${kit[@]}" "$root/$source" ;;
+    esac
 done < <(cd "$root" && find src oracles fuzzers -name '*.c' ! -path 'fuzzers/adapters/*' \
     ! -path fuzzers/worker/entry.c | LC_ALL=C sort)
 finish_all

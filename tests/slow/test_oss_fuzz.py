@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 from kit import EITHER_ORDER, ROOT, run, succeed, summary
+from programs import hears_comparisons, sanitizer_calls
 from project import UNRANDOMIZED, copy_checkout, newest_clang, setup, target_names
 
 COMMON = "-O1 -fno-omit-frame-pointer -gline-tables-only -DFUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION"
@@ -103,11 +104,6 @@ def files_of(targets):
     return sorted(target + ending for target in targets for ending in endings)
 
 
-def sanitizer_calls(program):
-    calls = re.findall(r"call\s+[0-9a-f]+ <__(asan|msan|ubsan)", succeed("objdump", "-d", program))
-    return {name: calls.count(name) for name in ("asan", "msan", "ubsan")}
-
-
 @pytest.mark.parametrize("sanitizer", FLAGS)
 def test_every_target_runs_under_libfuzzer(sanitizer):
     script = ".clusterfuzzlite/build.sh" if sanitizer == "coverage" else "ci/oss-fuzz/build.sh"
@@ -123,6 +119,7 @@ def test_every_target_runs_under_libfuzzer(sanitizer):
     assert calls["asan"] >= 1000 if sanitizer == "address" else calls["asan"] == 0
     assert calls["msan"] >= 1000 if sanitizer == "memory" else calls["msan"] <= 3
     assert calls["ubsan"] > 200 if sanitizer == "undefined" else calls["ubsan"] <= 200
+    assert hears_comparisons(out / "copy") == (sanitizer != "coverage")
     if sanitizer == "coverage":
         assert Path("profile.raw").stat().st_size > 0
 

@@ -1,11 +1,13 @@
 """FetchContent and CPack."""
 
+import json
 import re
 import shutil
 from pathlib import Path
 
 import pytest
 from kit import BUILD, EITHER_ORDER, ROOT, run, succeed
+from programs import hears_comparisons, sanitizer_calls
 from project import UNRANDOMIZED, commit_all, copy_checkout, setup
 
 LIBRARY_USER = """
@@ -52,6 +54,38 @@ def test_fetched_it_gives_the_example_its_replay_and_its_fuzzers(url):
     assert re.search(r" [1-9]\d+ passed, 0 failed", output)
     assert "0 tests failed out of 1" in output
     succeed(*UNRANDOMIZED, "build/gather_fuzz_to_contiguous", "-runs=300")
+    assert hears_comparisons("build/gather_fuzz_to_contiguous")
+
+
+def build_fuzzer(sanitizer, *options):
+    shutil.copytree(ROOT / "examples" / "project", "project")
+    flags = f"-fsanitize={sanitizer},fuzzer-no-link"
+    oss_fuzz = {"CC": "clang", "CFLAGS": flags, "LIB_FUZZING_ENGINE": "-fsanitize=fuzzer"}
+    succeed("cmake", "-GNinja", "-Sproject", "-Bbuild", *options, env=oss_fuzz)
+    succeed("cmake", "--build", "build", "--target", "gather_fuzzers", env=oss_fuzz)
+    return "build/gather_fuzz_to_contiguous"
+
+
+def test_installed_it_gives_fuzzers_that_raise_no_alarm_under_msan():
+    succeed("cmake", "--install", BUILD, "--prefix", "prefix")
+    fuzzer = build_fuzzer("memory", f"-DCMAKE_PREFIX_PATH={Path('prefix').resolve()}")
+    succeed(*UNRANDOMIZED, fuzzer, "-seed=1", "-runs=2000")
+
+
+def test_fetched_it_gives_fuzzers_that_pass_oss_fuzz_s_check_of_a_build(url):
+    fuzzer = build_fuzzer("undefined", f"-DGATHER_BUFCHECK_URL={url}")
+    calls = sanitizer_calls(fuzzer)
+    assert (calls["asan"], calls["ubsan"] > 200) == (0, True)
+    succeed(*UNRANDOMIZED, fuzzer, "-seed=1", "-runs=300")
+
+
+def test_without_a_python_for_the_package_its_tests_are_off():
+    options = "-DBUFCHECK_TESTS=ON", "-DCMAKE_DISABLE_FIND_PACKAGE_Python=ON"
+    succeed("cmake", "-GNinja", "-S", ROOT, "-Bbuild", *options)
+    tests = json.loads(succeed("ctest", "--test-dir", "build", "--show-only=json-v1"))["tests"]
+    off = {"name": "DISABLED", "value": True}
+    running = {test["name"].partition("/")[0] for test in tests if off not in test["properties"]}
+    assert running & {"cli", "python"} == {"cli"}
 
 
 @pytest.mark.parametrize("generator", ["TGZ", "DEB"])
