@@ -71,7 +71,7 @@ uint64_t whole_number(const char *name, const char *value, uint64_t least, uint6
 #define WITH(name) BK_BIT(OPTION_##name)
 #define WITH_IMPLEMENTATION                                                                        \
     (WITH(ADAPTER) | WITH(PYTHON) | WITH(CFLAGS) | WITH(LDFLAGS) | WITH(TARGET))
-#define WITH_RESULTS (WITH_IMPLEMENTATION | WITH(OUT) | WITH(JSON))
+#define WITH_RESULTS (WITH_IMPLEMENTATION | WITH(SANITIZER) | WITH(OUT) | WITH(JSON))
 #define WITH_CAMPAIGN                                                                              \
     (WITH_RESULTS | WITH(SECONDS) | WITH(JOBS) | WITH(SEED) | WITH(STOP_AT_FIRST) | WITH(WAIVERS))
 

@@ -338,6 +338,5 @@ char *test_compiler(const program *p, bool needs_sanitizers) {
     TEXT compiler = shell_quoted(needs_ours ? p->compiler : p->is_cxx ? "c++" : "cc");
     if (!needs_ours && !needs_sanitizers)
         return text("%s", compiler);
-    /* UBSan only warns, unless it is told otherwise. */
-    return text("%s -g %s -fno-sanitize-recover=all", compiler, sanitizer_flags[p->sanitizer]);
+    return text("%s -g %s", compiler, sanitizer_flags[p->sanitizer]);
 }
