@@ -49,6 +49,17 @@ ROUTINE_PROOFS = {
         dies=True,
     ),
     "The test for Fortran": Proof(f'{_CALL}IsContiguous(made(ndim=2), ord("F"))', dies=True),
+    "PyObject_CopyData reads": Proof(
+        "sides = (ctypes.c_ubyte * 2)(), memoryview(bytes(4))[::2]\n"
+        "ctypes.pythonapi.PyObject_CopyData(*map(ctypes.py_object, sides))",
+        dies=True,
+    ),
+    "memoryview's ==": Proof("memoryview(bytes(4))[::2] == (ctypes.c_ubyte * 2)()", dies=True),
+    "memoryview's slice assignment": Proof(
+        'class Byte(ctypes.Union):\n    _fields_ = [("b", ctypes.c_ubyte)]\n'
+        "memoryview(bytearray(2))[:] = (Byte * 2)()",
+        dies=True,
+    ),
     "memoryview counts": Proof("assert not memoryview(b'ab')[0:0:2].c_contiguous"),
 }
 

@@ -1,5 +1,7 @@
+import json
 import shlex
 import sys
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 import kit
@@ -35,3 +37,18 @@ def test_a_finding_s_commands_repeat_it():
 )
 def test_a_wrong_interpreter_is_explained(arguments, message):
     assert message in kit.trouble("check", *arguments)
+
+
+def test_the_waivers_match_when_ubsan_stops_a_crash_first():
+    rules = [waiver["rule"] for waiver in json.loads(WAIVERS.read_text())["waivers"]]
+    for kind in "crash", "undefined-behaviour":
+        assert any(fnmatchcase(f"get_pointer/{kind}", rule) for rule in rules)
+    assert not any(fnmatchcase("get_pointer/wrong-answer", rule) for rule in rules)
+
+
+def test_a_copy_into_an_exporter_without_strides_reaches_cpython_as_it_is():
+    kit.write_case(
+        op="copy", src={"shape": [2], "strides": [2]}, dst={"shape": [2], "strides": None}
+    )
+    (finding,) = kit.summary("replay", *ADAPTER, "case.json", status=1)["findings"]
+    assert finding["kind"] == "crash"

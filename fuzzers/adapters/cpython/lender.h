@@ -9,7 +9,7 @@
 typedef struct lender {
     PyObject base;
     bc_view memory;
-    ptrdiff_t length, strides[BC_MAX_NDIM];
+    ptrdiff_t length;
     char format[24];
 } lender;
 
@@ -38,7 +38,8 @@ static PyTypeObject lender_type = {
 };
 // clang-format on
 
-/* An exporter may not leave out what a full request asks for, so the lender spells that out. */
+/* An exporter may not leave out what a full request asks for, so the lender spells that out.
+ * Strides are the exception: ctypes never gives them, so CPython meets such views. */
 static void complete(lender *l) {
     bc_view *view = &l->memory;
     if (!view->shape && (view->ndim != 0 || view->len != view->itemsize)) {
@@ -47,11 +48,6 @@ static void complete(lender *l) {
         view->itemsize = 1;
         view->shape = &l->length;
         view->format = NULL;
-    }
-    if (!view->strides && view->ndim > 0) {
-        PyBuffer_FillContiguousStrides(view->ndim, view->shape, l->strides, (int)view->itemsize,
-                                       'C');
-        view->strides = l->strides;
     }
     int indirect = 0;
     for (int dim = 0; view->suboffsets && dim < view->ndim; dim++)
