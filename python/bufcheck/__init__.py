@@ -7,11 +7,13 @@ bufcheck.assert_consumer(my_module.to_bytes)
 from collections.abc import Callable
 from typing import TYPE_CHECKING, ParamSpec
 
-from ._consumer.check import check_consumer
+from ._consumer.check import check_consumer, check_transfer
 from ._exporter.check import check_exporter
 from ._model.buffer import Buffer, Request
+from ._model.case import Transfer
 from ._model.format import Field, Format, FormatError, calcsize, parse_format
 from ._model.layout import Flags, Layout
+from ._owner.check import check_owner
 from ._report.report import ConformanceError, Finding, Refusal, Report
 from ._report.waivers import Waiver, WaiverError, load_waivers
 
@@ -30,13 +32,18 @@ __all__ = [
     "Refusal",
     "Report",
     "Request",
+    "Transfer",
     "Waiver",
     "WaiverError",
     "assert_consumer",
     "assert_exporter",
+    "assert_owner",
+    "assert_transfer",
     "calcsize",
     "check_consumer",
     "check_exporter",
+    "check_owner",
+    "check_transfer",
     "load_waivers",
     "parse_format",
 ]
@@ -60,6 +67,8 @@ def _asserting(check: Callable[_Arguments, Report]) -> Callable[_Arguments, Repo
 
 assert_exporter = _asserting(check_exporter)
 assert_consumer = _asserting(check_consumer)
+assert_transfer = _asserting(check_transfer)
+assert_owner = _asserting(check_owner)
 
 # Tracebacks, pickles and pasted tests then use the public names.
 for _name in __all__:

@@ -9,13 +9,17 @@ import sys
 from typing import Any
 
 from . import _native
-from ._consumer.check import check_consumer
+from ._consumer.check import check_consumer, check_transfer
 from ._exporter.check import check_exporter
 from ._report.report import Report, describe_exception
 from ._report.snippet import CallSite, given_site
 from ._report.waivers import load_waivers
 
-_CONSUMER_OPTIONS = "expected", "writes", "formats", "ndim", "layouts", "without", "cases", "seed"
+_CONSUMER_OPTIONS = (
+    *("expected", "writes", "refuses", "accepts", "data", "huge", "via", "overlap"),
+    *("formats", "ndim", "layouts", "without", "cases", "seed"),
+)
+_EXPRESSIONS = "expected", "refuses", "accepts", "data"
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -30,8 +34,15 @@ def _parser() -> argparse.ArgumentParser:
     add("--timeout", type=float, default=10.0, metavar="SECONDS", help="for each call (default 10)")
     add("--json", action="store_true", help="print a line of JSON for each target")
     add = parser.add_argument_group("for consumers").add_argument
-    add("--expected", metavar="EXPRESSION", help="a function that gives the right result")
+    add("--expected", metavar="EXPRESSION", help="packed, bytes, or a function of the buffer")
     add("--writes", action="store_const", const=True, help="it may change the items")
+    add("--refuses", metavar="EXPRESSION", help="the exception types that are refusals")
+    add("--accepts", metavar="EXPRESSION", help="a function: true for a buffer that it must take")
+    add("--data", metavar="EXPRESSION", help="the contents: bytes, or a list of them")
+    add("--huge", action="store_const", const=True, help="add buffers past 2 and 4 GiB")
+    add("--via", help="buffer, numpy, array_interface or dlpack")
+    add("--transfer", action="store_true", help="it takes two buffers, dst and src")
+    add("--overlap", help="for --transfer: same or any")
     add("--format", dest="formats", action="append", help="only this format; repeatable")
     add("--ndim", type=int, action="append", help="only this many dimensions; repeatable")
     add("--layout", dest="layouts", action="append", help="c, fortran, strided or indirect")
@@ -58,11 +69,21 @@ def _check(target: str, options: argparse.Namespace) -> Report:
     subject = _evaluate(site, "", expression)
     waivers = [waiver for path in options.waivers for waiver in load_waivers(path)]
     given = {key: vars(options)[key] for key in _CONSUMER_OPTIONS if vars(options)[key] is not None}
-    if callable(subject) and (given or not _native.is_exporter(subject)):
-        if options.expected:
-            given["expected"] = _evaluate(site, "expected", options.expected)
-        return check_consumer(subject, waivers=waivers, timeout=options.timeout, **given)
-    if given:
+    if callable(subject) and (given or options.transfer or not _native.is_exporter(subject)):
+        misfits = {"expected", "writes", "huge"} if options.transfer else {"overlap"}
+        for key in misfits & given.keys():
+            raise ValueError(
+                f"--{key} {'does not go with' if options.transfer else 'needs'} --transfer"
+            )
+        for key in _EXPRESSIONS:
+            if key in given and (key, given[key]) not in (
+                ("expected", "packed"),
+                ("expected", "bytes"),
+            ):
+                given[key] = _evaluate(site, key, given[key])
+        check = check_transfer if options.transfer else check_consumer
+        return check(subject, waivers=waivers, timeout=options.timeout, **given)
+    if given or options.transfer:
         raise ValueError("it is not callable, so the options for consumers do not apply")
     return check_exporter(subject, waivers=waivers, timeout=options.timeout)
 

@@ -9,7 +9,7 @@ except ImportError as error:
     raise ImportError("bufcheck's strategies need Hypothesis: pip install hypothesis") from error
 
 from ._consumer.scope import COMMON_FORMATS, Scope
-from ._model.buffer import Buffer
+from ._model.buffer import ARRAYS, Buffer
 from ._model.format import cached_format
 from ._model.layout import POINTER_SLOT, Layout
 
@@ -129,4 +129,6 @@ def buffers(
         _mostly(False, [True], scope.allows("readonly")),
         _mostly(0, [1, 4], scope.allows("unaligned")),
     )
-    return candidates.filter(scope.admits).map(Buffer.from_layout)
+    return st.builds(
+        Buffer.from_layout, candidates.filter(scope.admits), arrays=st.sampled_from(ARRAYS)
+    )

@@ -50,10 +50,14 @@ static PyObject *new_answer(PyTypeObject *type, PyObject *arguments, PyObject *k
     return &self->base;
 }
 
-static PyObject *release(PyObject *object, PyObject *Py_UNUSED(nothing)) {
+static PyObject *release(PyObject *object, PyObject *arguments) {
     answer *self = (answer *)object;
+    int releases_copy = false;
+    if (!PyArg_ParseTuple(arguments, "|p", &releases_copy))
+        return NULL;
+    Py_buffer copy = self->view;
     if (self->held)
-        PyBuffer_Release(&self->view);
+        PyBuffer_Release(releases_copy ? &copy : &self->view);
     self->held = self->granted = false;
     return take_exception();
 }
@@ -126,7 +130,7 @@ static PyObject *read_bytes(PyObject *object, PyObject *arguments) {
         return NULL;
     if (start < 0 || end < start || end > view->len)
         return PyErr_Format(PyExc_ValueError, "the bytes are outside the view");
-    if (!view->shape || !view->strides)
+    if (!view->shape || !view->strides || bc_is_contiguous((const bc_view *)view, 'C') == 1)
         return PyBytes_FromStringAndSize((const char *)view->buf + start, end - start);
     PyObject *bytes = PyBytes_FromStringAndSize(NULL, end - start);
     char *out = bytes ? PyBytes_AsString(bytes) : NULL;
@@ -139,9 +143,9 @@ static PyObject *read_bytes(PyObject *object, PyObject *arguments) {
 }
 
 static PyMethodDef methods[] = {
-    {"outcome", outcome, METH_NOARGS, NULL}, {"unset_fields", unset_fields, METH_NOARGS, NULL},
-    {"fields", fields, METH_NOARGS, NULL},   {"read", read_bytes, METH_VARARGS, NULL},
-    {"release", release, METH_NOARGS, NULL}, {0}};
+    {"outcome", outcome, METH_NOARGS, NULL},  {"unset_fields", unset_fields, METH_NOARGS, NULL},
+    {"fields", fields, METH_NOARGS, NULL},    {"read", read_bytes, METH_VARARGS, NULL},
+    {"release", release, METH_VARARGS, NULL}, {0}};
 
 static PyType_Slot slots[] = {
     {Py_tp_new, new_answer}, {Py_tp_dealloc, free_answer}, {Py_tp_methods, methods}, {0}};

@@ -105,21 +105,14 @@ static PyObject *object_of(const bc_value *value) {
     }
 }
 
-static PyObject *unpack(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    const bc_format *format;
-    byte_run item;
-    if (!PyArg_ParseTuple(arguments, "O&O&", format_from_capsule, &format, run_from_bytes, &item))
-        return NULL;
-    const bc_field *whole = bc_format_root(format);
-    if (bc_format_check_itemsize(format, item.size) != 0)
-        return PyErr_Format(PyExc_ValueError, "an item takes %zd bytes, not %zd", whole->size,
-                            item.size);
-    PyObject *values = PyTuple_New(whole->value_count);
-    for (ptrdiff_t number = 0; values && number < whole->value_count; number++) {
+static PyObject *values_of(const bc_format *format, const char *item) {
+    const ptrdiff_t count = bc_format_root(format)->value_count;
+    PyObject *values = PyTuple_New(count);
+    for (ptrdiff_t number = 0; values && number < count; number++) {
         bc_place place;
         bc_value value;
         bc_format_locate(format, number, &place);
-        bc_field_read(place.field, item.start + place.record, place.index, &value);
+        bc_field_read(place.field, item + place.record, place.index, &value);
         PyObject *object = object_of(&value);
         if (!object || PyTuple_SetItem(values, number, object) < 0)
             Py_CLEAR(values);
@@ -127,14 +120,47 @@ static PyObject *unpack(PyObject *Py_UNUSED(module), PyObject *arguments) {
     return values;
 }
 
+static PyObject *unpack(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    const bc_format *format;
+    byte_run item;
+    if (!PyArg_ParseTuple(arguments, "O&O&", format_from_capsule, &format, run_from_bytes, &item))
+        return NULL;
+    if (bc_format_check_itemsize(format, item.size) != 0)
+        return PyErr_Format(PyExc_ValueError, "an item takes %zd bytes, not %zd",
+                            bc_format_root(format)->size, item.size);
+    return values_of(format, item.start);
+}
+
+static PyObject *unpack_items(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    const bc_format *format;
+    byte_run items;
+    Py_ssize_t count;
+    if (!PyArg_ParseTuple(arguments, "O&O&n", format_from_capsule, &format, run_from_bytes, &items,
+                          &count))
+        return NULL;
+    const Py_ssize_t itemsize = count > 0 ? items.size / count : 0;
+    if (count > 0 && itemsize < bc_format_root(format)->size)
+        return PyErr_Format(PyExc_ValueError, "the bytes do not hold so many items");
+    PyObject *list = PyList_New(count);
+    for (Py_ssize_t i = 0; list && i < count; i++) {
+        PyObject *values = values_of(format, items.start + i * itemsize);
+        const bool is_single = values && PyTuple_Size(values) == 1;
+        PyObject *item = Py_XNewRef(is_single ? PyTuple_GetItem(values, 0) : values);
+        Py_XDECREF(values);
+        if (!item || PyList_SetItem(list, i, item) < 0)
+            Py_CLEAR(list);
+    }
+    return list;
+}
+
 /* Whole numbers that every float holds, so that sums do not depend on their order. */
-static void tame_value(const bc_place *place, char *item, uint64_t n) {
+static void tame_value(const bc_place *place, char *item, uint64_t n, bool is_zero) {
     enum { NUMBERS = 250, LETTERS = 26 };
     const bc_kind kind = place->field->kind;
     bc_value value = {.kind = kind};
     if (kind == BC_KIND_FLOAT || kind == BC_KIND_COMPLEX) {
-        value.real = (long double)(n % NUMBERS + 1);
-        value.imaginary = kind == BC_KIND_COMPLEX ? -value.real : 0;
+        value.real = is_zero ? 0 : (long double)(n % NUMBERS + 1);
+        value.imaginary = kind == BC_KIND_COMPLEX && !is_zero ? -value.real : 0;
     } else if (kind == BC_KIND_BOOL) {
         value.natural = !__builtin_parityll(n);
     } else if (kind == BC_KIND_CHARACTER) {
@@ -143,6 +169,14 @@ static void tame_value(const bc_place *place, char *item, uint64_t n) {
         return;
     }
     bc_field_write(place->field, item + place->record, place->index, &value);
+}
+
+/* A float's sum is exact up to 2^24, so of very many items only some count: those at each end, and
+ * an odd step apart between them. */
+static bool adds_nothing(Py_ssize_t rank, Py_ssize_t count) {
+    enum { AT_EACH_END = 8192, BETWEEN = 32768 };
+    return rank >= AT_EACH_END && count - rank > AT_EACH_END && count > BETWEEN &&
+           rank % ((count / BETWEEN + 1) | 1) != 0;
 }
 
 static PyObject *tame(PyObject *Py_UNUSED(module), PyObject *arguments) {
@@ -157,16 +191,22 @@ static PyObject *tame(PyObject *Py_UNUSED(module), PyObject *arguments) {
     PyObject *tamed = PyByteArray_FromStringAndSize(items.start, items.size);
     if (!tamed || itemsize < bk_max(whole->size, 1))
         return tamed;
-    for (Py_ssize_t start = 0; start + itemsize <= items.size; start += itemsize) {
+    for (Py_ssize_t rank = 0, count = items.size / itemsize; rank < count; rank++) {
+        char *item = PyByteArray_AsString(tamed) + rank * itemsize;
+        const bool is_zero = adds_nothing(rank, count);
         bc_place place;
         for (ptrdiff_t number = 0; bc_format_locate(format, number, &place) == 0; number++)
-            tame_value(&place, PyByteArray_AsString(tamed) + start, n++);
+            tame_value(&place, item, n++, is_zero);
     }
     return tamed;
 }
 
-PyMethodDef format_functions[] = {
-    {"parse", parse, METH_VARARGS, NULL},   {"root", root, METH_O, NULL},
-    {"canonical", canonical, METH_O, NULL}, {"same", same, METH_VARARGS, NULL},
-    {"fits", fits, METH_VARARGS, NULL},     {"unpack", unpack, METH_VARARGS, NULL},
-    {"tame", tame, METH_VARARGS, NULL},     {0}};
+PyMethodDef format_functions[] = {{"parse", parse, METH_VARARGS, NULL},
+                                  {"root", root, METH_O, NULL},
+                                  {"canonical", canonical, METH_O, NULL},
+                                  {"same", same, METH_VARARGS, NULL},
+                                  {"fits", fits, METH_VARARGS, NULL},
+                                  {"unpack", unpack, METH_VARARGS, NULL},
+                                  {"tame", tame, METH_VARARGS, NULL},
+                                  {"unpack_items", unpack_items, METH_VARARGS, NULL},
+                                  {0}};

@@ -5,7 +5,7 @@
 
 #include <Python.h>
 
-#include "case/case.h"
+#include "case/traits.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -15,14 +15,27 @@ static inline PyObject *none(void) {
     return Py_NewRef(Py_None);
 }
 
-extern PyMethodDef layout_functions[], format_functions[], repeat_functions[];
-extern PyType_Spec exporter_spec, answer_spec;
+extern PyMethodDef case_functions[], search_functions[], input_functions[], format_functions[],
+    repeat_functions[], heap_functions[], trap_functions[], dlpack_functions[];
+extern PyType_Spec memory_spec, exporter_spec, answer_spec;
 
-/* An "O&" converter from Layout.packed() to a bk_case that gathers its src. */
-int case_from_layout(PyObject *packed, void *result);
+/* Keeps other threads from the lent memory's books where no GIL does. It does not nest, and no
+ * Python object is made or dropped under it. */
+void lock_books(void);
+void unlock_books(void);
 
-/* As case_from_layout, and raises ValueError unless the case's memory can be made. */
-int buildable_case_from_layout(PyObject *packed, void *result);
+/* Cases (cases.c). Python packs one as (src, dst or None, overlap or None). */
+
+/* An "O&" converter to a bk_case. Raises ValueError unless the case's memory can be made. */
+int read_case(PyObject *packed, void *result);
+PyObject *packed_case(const bk_case *c);
+PyObject *packed_traits(bk_traits traits);
+
+/* Beyond the kit's limit for items that are read, and so packed and mostly zeros. */
+bool is_huge(const bk_view *view);
+
+/* What a consumer is given: an exporter always spells its strides out. */
+bk_abilities consumer_abilities(unsigned lacks);
 
 typedef struct byte_run {
     char *start;
@@ -33,6 +46,7 @@ typedef struct byte_run {
  */
 int run_from_bytes(PyObject *bytes, void *result);
 
+bool read_numbers(PyObject *tuple, int64_t *values, int count);
 PyObject *tuple_of_numbers(const int64_t *values, int count);
 
 /* The last step in freeing an instance of one of the module's types. */

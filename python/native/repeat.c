@@ -1,8 +1,6 @@
 /* Makes one request many times over, to see what it leaves behind. */
 #include "native.h"
 
-#include <dlfcn.h>
-
 /* Spare references keep an object alive while an exporter drops some that it does not own. The
  * calls, unlike the macros, know about the immortal objects of later Pythons. */
 typedef struct guard {
@@ -24,13 +22,14 @@ static Py_ssize_t close_guard(guard g) {
     return change;
 }
 
-static void get_and_release(PyObject *object, int flags, Py_ssize_t times) {
+static void get_and_release(PyObject *object, int flags, Py_ssize_t times, bool releases_copy) {
     for (Py_ssize_t i = 0; i < times; i++) {
         Py_buffer view = {0};
         const bool granted = PyObject_GetBuffer(object, &view, flags) >= 0;
         PyErr_Clear();
+        Py_buffer copy = view;
         if (granted)
-            PyBuffer_Release(&view);
+            PyBuffer_Release(releases_copy ? &copy : &view);
         PyErr_Clear();
     }
 }
@@ -38,9 +37,9 @@ static void get_and_release(PyObject *object, int flags, Py_ssize_t times) {
 static PyObject *repeat(PyObject *Py_UNUSED(module), PyObject *arguments) {
     enum { SPARES_PER_REQUEST = 4 };
     PyObject *object;
-    int flags;
+    int flags, releases_copy;
     Py_ssize_t times;
-    if (!PyArg_ParseTuple(arguments, "Oin", &object, &flags, &times))
+    if (!PyArg_ParseTuple(arguments, "Oinp", &object, &flags, &times, &releases_copy))
         return NULL;
     const Py_ssize_t spares = SPARES_PER_REQUEST * (times + 1);
     const guard own = open_guard(object, spares);
@@ -54,7 +53,7 @@ static PyObject *repeat(PyObject *Py_UNUSED(module), PyObject *arguments) {
     PyErr_Clear();
     other.count = other.object ? Py_REFCNT(other.object) : 0;
 
-    get_and_release(object, flags, times);
+    get_and_release(object, flags, times, releases_copy);
     /* A refusal's traceback may hold the exporter in a cycle. */
     if (Py_REFCNT(object) > own.count)
         PyGC_Collect();
@@ -65,16 +64,15 @@ static PyObject *repeat(PyObject *Py_UNUSED(module), PyObject *arguments) {
     return PyLong_FromSsize_t(own_change ? own_change : other_change);
 }
 
-/* Looked up by name, because only glibc 2.33 and later has it. */
-static PyObject *heap_bytes(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(nothing)) {
-    typedef struct heap {
-        size_t arena, ordblks, smblks, hblks, hblkhd, usmblks, fsmblks, uordblks, fordblks,
-            keepcost;
-    } heap;
-    heap (*measure)(void) = (heap(*)(void))dlsym(RTLD_DEFAULT, "mallinfo2");
-    const heap now = measure ? measure() : (heap){0};
-    return PyLong_FromSize_t(now.uordblks + now.hblkhd);
+static PyObject *add_references(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    PyObject *object;
+    Py_ssize_t count;
+    if (!PyArg_ParseTuple(arguments, "On", &object, &count))
+        return NULL;
+    open_guard(object, count);
+    return none();
 }
 
-PyMethodDef repeat_functions[] = {
-    {"repeat", repeat, METH_VARARGS, NULL}, {"heap_bytes", heap_bytes, METH_NOARGS, NULL}, {0}};
+PyMethodDef repeat_functions[] = {{"repeat", repeat, METH_VARARGS, NULL},
+                                  {"add_references", add_references, METH_VARARGS, NULL},
+                                  {0}};

@@ -27,6 +27,10 @@ release = function("PyBuffer_Release", None, POINTER(View))
 incref = function("Py_IncRef", None, c_void_p)
 decref = function("Py_DecRef", None, c_void_p)
 raw_malloc = function("PyMem_RawMalloc", c_void_p, c_ssize_t)
+raw_free = function("PyMem_RawFree", None, c_void_p)
+fill_info = function(
+    "PyBuffer_FillInfo", c_int, POINTER(View), c_void_p, c_void_p, c_ssize_t, c_int, c_int
+)
 small_malloc = function("PyMem_Malloc", c_void_p, c_ssize_t)
 
 

@@ -125,6 +125,7 @@ def test_the_strategy_shrinks(condition, smallest):
 def test_formats():
     format = Format("T{i:a:(2)T{<h:x:}:b:}")
     assert (format.size, format.offsets) == (8, {"a": 0, "b": 4, "b.x": 4})
+    assert sorted(bufcheck.Format("ii:f0:").offsets.values()) == [0, 4]
     assert [(f.kind, f.shape) for f in format.fields[0].fields] == [
         ("signed", ()),
         ("record", (2,)),

@@ -11,7 +11,7 @@ import bufcheck
 import pytest
 from bufcheck import Buffer, Flags, Layout
 from bufcheck._rules import CONSUMER_RULES
-from capi import View, get_buffer, held, release
+from capi import View, decref, get_buffer, held, incref, raw_malloc, release, small_malloc
 
 
 def check(*arguments, cases=300, **options):
@@ -81,6 +81,37 @@ def address(pointer):
     return ctypes.cast(pointer, ctypes.c_void_p).value
 
 
+def reads_one_more(buffer):
+    with held(buffer, Flags.SIMPLE) as view:
+        return ctypes.string_at(view.buf, view.len + bool(view.len))[: view.len]
+
+
+def reads_after_release(buffer):
+    with held(buffer, Flags.SIMPLE) as view:
+        start, size = view.buf, view.len
+    return ctypes.string_at(start, size)
+
+
+def raising(error):
+    def misdeed():
+        raise error
+
+    return when_reversed(misdeed)
+
+
+def refusing(unwanted):
+    def consumer(buffer):
+        if unwanted(buffer):
+            raise ValueError("no")
+        return bytes(buffer)
+
+    return consumer
+
+
+class PanicException(BaseException):
+    """As PyO3 raises it."""
+
+
 FAULTS = [
     ("wrong-result", Layout(2, 2), reads_as_packed),
     ("wrong-result", Layout((2, 2), (1, 2)), lambda buffer: memoryview(buffer).tobytes("A")),
@@ -108,7 +139,20 @@ FAULTS = [
     ("not-released", Layout((1, 1)), forgets_on_the_error_path),
     ("released-twice", Layout(()), releases_twice),
     ("demands-writable", Layout((), readonly=True), demands_writable),
-    ("all-refused", None, lambda buffer: 1 / 0),
+    ("read-outside", Layout(()), reads_one_more),
+    ("used-after-release", Layout(()), reads_after_release),
+    ("reference-count", Layout(()), lambda buffer: incref(id(buffer)) or bytes(buffer)),
+    ("reference-count", Layout(()), lambda buffer: decref(id(buffer)) or bytes(buffer)),
+    ("leak", Layout(()), lambda buffer: raw_malloc(40) and bytes(buffer)),
+    ("leak", Layout(()), lambda buffer: small_malloc(8) and bytes(buffer)),
+    ("unexpected-exception", Layout(2, -1), raising(AssertionError)),
+    ("unexpected-exception", Layout(2, -1), raising(SystemError)),
+    ("unexpected-exception", Layout(2, -1), raising(PanicException)),
+    ("odd-refusal", Layout(2, -1), raising(IndexError)),
+    ("refused-twin", Layout(0), refusing(lambda buffer: 0 in buffer.shape)),
+    ("refused-twin", Layout((), format="<B"), refusing(lambda buffer: buffer.format == "<B")),
+    ("all-refused", None, refusing(lambda buffer: buffer.nbytes)),
+    ("all-refused", None, lambda buffer: int("")),
     ("crash", Layout(2, -1), when_reversed(lambda: ctypes.string_at(8, 8))),
     ("crash", Layout(2, -1), when_reversed(os.abort)),
     ("exit", Layout(2, -1), when_reversed(lambda: sys.exit(0))),
@@ -123,7 +167,9 @@ def test_each_fault_is_found_once_and_shrunk(rule, smallest, consumer):
 
 
 def test_every_rule_has_a_fault_here():
-    assert {fault[0] for fault in FAULTS} | {"hang", "wrong-items"} == set(CONSUMER_RULES)
+    in_other_tests = {"hang", "wrong-items", "refused-valid", "memory-kept"}
+    sanitizers = {"memory-error", "undefined-behaviour"}  # in test_python_fuzzing.py
+    assert {fault[0] for fault in FAULTS} | in_other_tests | sanitizers == set(CONSUMER_RULES)
 
 
 def spin():
@@ -184,7 +230,7 @@ def test_a_consumer_of_one_type_is_still_given_every_layout():
             raise TypeError
         return b"" if buffer.suboffsets and buffer.nbytes else bytes(buffer)
 
-    (finding,) = check(matrix_of_doubles).findings
+    (finding,) = check(matrix_of_doubles).errors
     assert (finding.case.format, finding.case.shape) == ("d", (1, 1))
 
 
@@ -263,7 +309,9 @@ def test_a_consumer_that_needs_this_process_s_threads_is_not_called_hung():
 
 def test_a_failure_that_does_not_repeat_says_so():
     calls = iter(range(10**6))
-    report = check(lambda buffer: b"?" if next(calls) == 250 else bytes(buffer))
+    report = check(
+        lambda buffer: b"?" if next(calls) == 250 else bytes(buffer), rules="wrong-result"
+    )
     assert "depends on earlier calls" in report.findings[0].message
 
 

@@ -10,7 +10,17 @@ import bufcheck
 import pytest
 from bufcheck import Buffer, Flags, check_exporter
 from bufcheck._rules import EXPORTER_RULES
-from capi import View, decref, get_buffer, incref, numbers, raw_malloc, small_malloc
+from capi import (
+    View,
+    decref,
+    fill_info,
+    get_buffer,
+    incref,
+    numbers,
+    raw_free,
+    raw_malloc,
+    small_malloc,
+)
 from scripted import Exporter
 
 
@@ -155,6 +165,12 @@ FAULTS = [
     ("refusal-type", Flags.F_CONTIGUOUS, lambda: refusing(Flags.F_CONTIGUOUS, ValueError)),
     ("refusal-obj", Flags.WRITABLE, lambda: b"abc"),
     ("format-refused", Flags.ND | Flags.FORMAT, lambda: refusing(Flags.FORMAT)),
+    ("format-unportable", Flags.ND | Flags.FORMAT, lambda: Buffer(3, format="<D")),
+    (
+        "forbidden-request",
+        Flags.FORMAT,
+        lambda: Scripted(ask=lambda f: os.abort() if f == 4 else f),
+    ),
     ("readonly-varies", Flags.WRITABLE, lambda: Choosing(lambda f: f & 1, bytearray(1), b"\0")),
 ]
 
@@ -167,7 +183,10 @@ def test_each_fault_is_found_with_its_simplest_request(rule, request_, make):
 
 
 def test_every_rule_has_a_fault_above():
-    assert {fault[0] for fault in FAULTS} | {"format-offsets"} == set(EXPORTER_RULES)
+    given = {"format-offsets", "format-differs", "shape-differs"}
+    neighbours = {rule for rule in EXPORTER_RULES if "neighbour" in rule}  # in test_fronts.py
+    sanitizers = {"memory-error", "undefined-behaviour"}  # in test_python_fuzzing.py
+    assert {fault[0] for fault in FAULTS} | given | neighbours | sanitizers == set(EXPORTER_RULES)
 
 
 def caching_for_a_while():
@@ -204,6 +223,9 @@ RIGHT = {
     "indirect": lambda: memoryview(indirect()),
     "redirecting": lambda: pickle.PickleBuffer(strided()),
     "unspoilt": Scripted,
+    "FORMAT without ND as SIMPLE": lambda: Scripted(
+        ask=lambda flags: flags if Flags.ND in flags else flags & ~Flags.FORMAT.value
+    ),
     "a cache that fills": caching_for_a_while,
     "contents that move on": with_moving_contents,
     "another spelling": lambda: setting(Flags.FULL, format=b"=l"),
@@ -262,6 +284,51 @@ def test_contents_and_readonly_are_judged_when_given():
         ({"readonly": True}, "granted-readonly"),
     ]:
         assert [f.rule for f in check_exporter(Buffer(2, 2), **options).errors] == [rule]
+
+
+def test_format_and_shape_are_judged_when_given():
+    assert check_exporter(Buffer((), format="f"), format="=f", shape=())
+    report = check_exporter(Buffer(4), format="f", shape=())
+    assert {f.rule for f in report.errors} == {"format-differs", "shape-differs"}
+
+
+def test_all_of_the_contents_are_compared():
+    contents = bytearray(5 << 20)
+    contents[(4 << 20) + 12345] = 1
+    (finding,) = check_exporter(bytearray(len(contents)), contents=contents).findings
+    assert f"first at byte {(4 << 20) + 12345}" in finding.message
+
+
+def test_a_large_object_stays_out_of_its_test():
+    (finding,) = check_exporter(bytes(2**30)).findings
+    assert "bytes(2 ** 30)" in finding.test and len(finding.test) < 200
+
+
+class KeyedByAddress(Exporter):
+    """Finds a view's record by where its Py_buffer lies, which a consumer is free to change."""
+
+    def __init__(self):
+        self.memory, self.records = ctypes.create_string_buffer(4), {}
+
+    def script(self, address, flags):
+        fill_info(View.from_address(address), id(self), ctypes.addressof(self.memory), 4, 0, flags)
+        self.records[address] = raw_malloc(64)
+        return 0, None
+
+    def on_release(self, address):
+        raw_free(self.records.pop(address, None))
+
+
+def test_a_copy_of_the_struct_is_released():
+    (finding,) = check_exporter(KeyedByAddress()).findings
+    assert finding.rule == "leak" and "a copy of the Py_buffer" in finding.message
+
+
+def test_the_most_harmful_finding_comes_first():
+    report = check_exporter((ctypes.c_int * 3 * 2)())
+    rules = [finding.rule for finding in report.findings]
+    assert rules[:2] == ["granted-noncontiguous", "strides-missing"]
+    assert report.findings[-1].harm == "none to a caller that keeps to the protocol"
 
 
 def test_assert_exporter_raises_with_the_report():

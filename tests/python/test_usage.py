@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from bufcheck._rules import CONSUMER_RULES, EXPORTER_RULES
+from bufcheck._rules import ALL_RULES, HARMS
 from kit import ROOT, run, succeed
 
 SCRIPT = """
@@ -73,11 +73,28 @@ def test_the_command_checks_exporters_and_consumers():
     assert command("builtins:len", "--cases=5").returncode == 1
 
 
+@pytest.mark.parametrize(
+    ("arguments", "status"),
+    [
+        (["zlib:crc32", "--expected=bytes"], 0),
+        (["builtins:len", "--expected=bytes"], 1),
+        (["builtins:len", "--expected=packed"], 0),
+        (["zlib:decompress", "--expected=bytes", "--data=compress(b'abc')"], 0),
+        (["zlib:crc32", "--expected=bytes", "--refuses=TypeError"], 1),
+        (["zlib:crc32", "--expected=bytes", "--accepts=lambda b: True"], 1),
+        (["operator:lambda d, s: setitem(memoryview(d), slice(None), s)", "--transfer"], 0),
+    ],
+)
+def test_the_command_takes_the_options_of_the_checks(arguments, status):
+    result = command(*arguments, "--cases=150")
+    assert result.returncode == status, result.stdout + result.stderr
+
+
 def test_the_command_s_tests_run():
     Path("mine.py").write_text("import ctypes\nprint('chatter')\nrow = (ctypes.c_int * 2)()\n")
     result = command("mine:row", "--json")
     assert result.returncode == 1
-    finding = json.loads(result.stdout)["findings"][-1]
+    finding = json.loads(result.stdout)["findings"][0]
     assert (finding["rule"], finding["case"]) == ("strides-missing", "STRIDES")
     assert "[strides-missing]" in outcome_of(finding["test"]).stderr
 
@@ -99,7 +116,7 @@ def test_the_command_explains_what_it_cannot_do(arguments, message):
     assert message in result.stderr and "Traceback" not in result.stderr
 
 
-MANUAL = (ROOT / "docs" / "python.md").read_text()
+MANUAL = "".join(path.read_text() for path in sorted(ROOT.glob("docs/python*.md")))
 
 
 @pytest.mark.parametrize("example", re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL), ids=len)
@@ -108,5 +125,9 @@ def test_the_manual_s_examples_pass(example):
     assert result.returncode == 0, result.stderr
 
 
+def test_every_rule_says_its_harm():
+    assert HARMS.keys() == ALL_RULES.keys()
+
+
 def test_the_manual_names_every_rule():
-    assert [rule for rule in EXPORTER_RULES | CONSUMER_RULES if f"`{rule}`" not in MANUAL] == []
+    assert [rule for rule in ALL_RULES if f"`{rule}`" not in MANUAL] == []

@@ -100,6 +100,7 @@ def test_when_narrows_a_waiver_to_some_cases():
         (b'{"waivers": [}', "not valid JSON at line 1"),
         (b"{}", 'a list called "waivers"'),
         (b'{"bufcheck": 2, "waivers": []}', "must be 1"),
+        (b'{"bufcheck": true, "waivers": []}', "must be a whole number"),
         (b'{"waivers": ["leak"]}', "waiver 1: it must be an object"),
         (b'{"waivers": [{"rule": "leak"}]}', 'waiver 1: it needs a "reason"'),
         (b'{"waivers": [{"rule": "leak", "reason": " "}]}', 'needs a "reason"'),

@@ -1,135 +1,101 @@
-"""check_consumer: generated buffers go in, and each failure is shrunk to its smallest layout."""
+"""check_consumer and check_transfer: their options, and who runs the job that these make."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from operator import index
-from typing import Any, NamedTuple
+from typing import Any, Literal, TypeAlias
 
-from .. import _native
 from .._model.buffer import Buffer
-from .._model.layout import Layout, pack
-from .._report.report import Ledger, Report, count, type_name
+from .._model.case import Case, Transfer, sides_of
+from .._model.layout import Layout
+from .._report.report import Ledger, Report, name_of
 from .._report.snippet import TestWriter
-from .._report.waivers import Waivers
+from .._report.waivers import Waivers, require_known
 from .._rules import CONSUMER_RULES
-from .._run.sandbox import Died, Sandbox
-from .scope import COMMON_FORMATS, FEATURES, LAYOUTS, Scope
-from .shrink import shrink
-from .trial import Outcome, Trial
+from .._run.sandbox import Sandbox
+from .scope import Scope
+from .search import Job, Search
+from .subject import Subject
+from .summary import report_of
+from .trial import Trial
 
-_FATAL = "crash", "exit", "hang"
-_SHRINKS_PER_RULE = 6
-_MOST_DEATHS = 50
-
-
-class _Failure(NamedTuple):
-    rule: str
-    layout: Layout
-    message: str
-    trigger: int  # the traits of other layouts that would fail for the same reason
-    cause: tuple[str, ...]
+Refuses: TypeAlias = type[BaseException] | Iterable[type[BaseException]] | None
+Via: TypeAlias = Literal["buffer", "numpy", "array_interface", "dlpack"]
 
 
-def _traits(layout: Layout) -> int:
-    return _native.features(pack(layout))[0]
+@contextmanager
+def searching(job: Job) -> Iterator[Search]:
+    with Sandbox(Trial(job.subject), isolate=job.isolate, timeout=job.timeout) as sandbox:
+        yield Search(job, sandbox)
+    job.ledger.notes += sandbox.notes
 
 
-def _size(layout: Layout) -> tuple[int, ...]:
-    return layout.ndim, layout.nbytes, len(repr(layout))
+def check_quickly(job: Job) -> Report:
+    with searching(job) as search:
+        search.sample()
+    return report_of(search)
 
 
-class _Check:
-    def __init__(self, sandbox: Sandbox[Trial], scope: Scope, ledger: Ledger) -> None:
-        self.sandbox, self.scope, self.ledger = sandbox, scope, ledger
-        self.failures: list[_Failure] = []
-        self.cases = self.refused = self.set_aside = 0
-        self.offered: set[str] = set()
-        self.taken: set[str] = set()
-
-    def attempt(self, layout: Layout) -> Outcome:
-        try:
-            outcome = self.sandbox.call(Trial.run, layout)
-        except Died as death:
-            return Outcome(None, death.rule, death.message)
-        if outcome.rule == "wrote-outside":  # the heap may be damaged
-            self.sandbox.restart()
-        return outcome
-
-    def is_known(self, layout: Layout, rules: Iterable[str]) -> bool:
-        for rule in rules:
-            triggers = [failure.trigger for failure in self.failures if failure.rule == rule]
-            if triggers and any(trigger & ~_traits(layout) == 0 for trigger in triggers):
-                return True
-        return False
-
-    def run(self, layouts: Iterable[Layout], shrinks: bool) -> None:
-        unexplained: Counter[str] = Counter()
-        for layout in layouts:
-            if self.is_known(layout, _FATAL):
-                self.set_aside += 1
-                continue
-            outcome = self.attempt(layout)
-            self.tally(layout, outcome)
-            rule = outcome.rule
-            if not rule or not self.ledger.wants(rule) or self.is_known(layout, [rule]):
-                continue
-            unexplained[rule] += 1
-            if unexplained[rule] <= _SHRINKS_PER_RULE:
-                failure = _Failure(rule, layout, outcome.message, _traits(layout), ())
-                self.failures.append(self.reduce(failure) if shrinks else failure)
-            if rule == "hang" or (rule in _FATAL and unexplained[rule] > _MOST_DEATHS):
-                self.ledger.notes.append(f"the check stopped early, at a {rule}")
-                return
-
-    def tally(self, layout: Layout, outcome: Outcome) -> None:
-        self.cases += 1
-        self.offered |= layout.features
-        if outcome.refusal:
-            self.refused += 1
-            self.ledger.add_refusal(outcome.refusal, layout)
-            return
-        self.taken |= layout.features
-        if layout.format in (self.scope.formats or COMMON_FORMATS) and layout.ndim <= 4:
-            self.scope.accepted[layout.format, layout.ndim] = None
-
-    def reduce(self, failure: _Failure) -> _Failure:
-        """Candidates share a process and get little time, so the result is tried again properly."""
-        timeout = self.sandbox.patience
-        self.sandbox.restart()
-        self.sandbox.patience = min(timeout, 0.2 + 5 * self.sandbox.slowest)
-        shrunk = shrink(failure.layout, self.scope, lambda c: self.attempt(c).rule == failure.rule)
-        self.sandbox.patience = timeout
-        if failure.rule == "hang" and shrunk.layout == failure.layout:
-            return failure
-        for layout in dict.fromkeys([shrunk.layout, failure.layout]):
-            self.sandbox.restart()
-            outcome = self.attempt(layout)
-            if outcome.rule == failure.rule:
-                smaller = _Failure(failure.rule, layout, outcome.message, *shrunk[1:])
-                return smaller if layout == shrunk.layout else failure
-        doubt = "it passed in a process of its own, so it depends on earlier calls or on chance"
-        return failure._replace(message=f"{failure.message}\n{doubt}")
-
-    def distinct_failures(self) -> list[_Failure]:
-        smallest: dict[tuple[str, tuple[str, ...]], _Failure] = {}
-        for failure in sorted(self.failures, key=lambda failure: _size(failure.layout)):
-            if all((failure.rule, failure.layout) != known[:2] for known in smallest.values()):
-                smallest.setdefault((failure.rule, failure.cause), failure)
-        return list(smallest.values())
+# The last runs every job. It is no context variable, since a test may check from any thread.
+_runners: list[Callable[[Job], Report]] = [check_quickly]
 
 
-def _name_of(consumer: object) -> str:
-    while isinstance(consumer, partial):
-        consumer = consumer.func
-    return type_name(consumer if hasattr(consumer, "__qualname__") else type(consumer))
+@contextmanager
+def running_with(runner: Callable[[Job], Report]) -> Iterator[None]:
+    """Makes the checks within into something else, such as campaigns."""
+    _runners.append(runner)
+    try:
+        yield
+    finally:
+        _runners.remove(runner)
+
+
+def _exception_types(refuses: Refuses) -> tuple[type[BaseException], ...] | None:
+    if refuses is None:
+        return None
+    types = tuple(refuses) if isinstance(refuses, Iterable) else (refuses,)
+    if not all(isinstance(kind, type) and issubclass(kind, BaseException) for kind in types):
+        raise TypeError(f"refuses is an exception type, or several, not {refuses!r}")
+    return types
+
+
+def _run(
+    subject: Subject, repeated: dict[str, object], case: Case | None, options: dict[str, Any]
+) -> Report:
+    """`repeated` has the options that a pasted test needs, and `options` those of every check."""
+    scope = subject.scope
+    if not callable(subject.fn):
+        raise TypeError(f"fn must be callable, not {type(subject.fn).__name__}")
+    if subject.accepts is not None and not callable(subject.accepts):
+        raise TypeError("accepts must be a function of the buffer")
+    if index(options["cases"]) < 1 or not 0 <= index(options["seed"]) < 2**64:
+        raise ValueError("cases must be 1 or more, and seed from 0 to 2**64 - 1")
+    if case is not None and not all(map(scope.front.can_say, sides_of(case))):
+        raise ValueError(f"via={scope.via!r} cannot say {case}")
+    repeated |= {"accepts": subject.accepts, "via": None if scope.via == "buffer" else scope.via}
+    narrowing: dict[str, object] = {"formats": scope.formats, "ndim": scope.ndims}
+    narrowing |= {"layouts": scope.layouts, "without": scope.without, "overlap": scope.overlap}
+    rules, waivers = options.pop("rules"), options.pop("waivers")
+    ledger = Ledger(name_of(subject.fn), CONSUMER_RULES, rules, waivers)
+    writer = TestWriter("transfer" if scope.is_transfer else "consumer", subject.fn, repeated)
+    job = Job(subject, ledger, writer, narrowing, **options)
+    if case is None:
+        return _runners[-1](job)
+    with searching(job) as search:
+        search.replay(case)
+    return report_of(search, is_one_case=True)
 
 
 def check_consumer(
     fn: Callable[[Any], object],
-    expected: Callable[[Buffer], object] | None = None,
+    expected: Callable[[Buffer], object] | Literal["packed", "bytes"] | None = None,
     *,
     writes: Callable[[Buffer], bytes] | bool = False,
+    refuses: Refuses = None,
+    accepts: Callable[[Buffer], object] | None = None,
+    data: object = None,
+    huge: bool = False,
+    via: Via = "buffer",
     formats: Iterable[str] | str | None = None,
     ndim: Iterable[int] | int | None = None,
     layouts: Iterable[str] | str | None = None,
@@ -144,54 +110,70 @@ def check_consumer(
 ) -> Report:
     """Calls `fn(buffer)` with `cases` generated valid buffers, or with the one `case`.
 
-    `fn` may raise, which is a refusal. Otherwise it must return what `expected(buffer)` does: by
-    default the items' bytes in C order. For a consumer that writes, `writes(buffer)` gives the
-    bytes that the items must then hold, or True allows any.
+    `fn` may refuse a buffer by raising. Otherwise it must return the items' bytes in C order, or
+    what `expected` says: a function of the buffer, "packed" for what `fn` gives for a packed copy,
+    or "bytes" for what it gives for bytes of the same items. For a consumer that writes,
+    `writes(buffer)` gives the bytes that the items must then hold, or True allows any.
+
+    `refuses` names the exceptions that are refusals, and `accepts(buffer)` says which buffers must
+    not be refused. `data` gives the contents, `huge` adds buffers past 2 and 4 GiB, and `via` says
+    by which protocol `fn` gets the memory.
 
     `formats`, `ndim` and `layouts` ("c", "fortran", "strided", "indirect") say what to generate,
     and `without` what not to: "indirect", "negative", "overlapping", "unaligned", "empty",
     "readonly" or "far". `rules` narrows what is reported. With `isolate` the calls are made in a
     forked child, where a crash, or no result within `timeout` seconds, is a finding.
     """
-    if not callable(fn):
-        raise TypeError(f"fn must be callable, not {type(fn).__name__}")
-    if expected is not None and not callable(expected):
-        raise TypeError("expected must be a function of the buffer")
+    if isinstance(expected, str):
+        require_known("expected", [expected], ("packed", "bytes"))
+    elif expected is not None and not callable(expected):
+        raise TypeError('expected must be a function of the buffer, "packed" or "bytes"')
     if not callable(writes) and not isinstance(writes, bool):
         raise TypeError("writes must be True, or a function of the buffer")
     if case is not None and not isinstance(case, Layout):
         raise TypeError(f"case must be a Layout, not {type(case).__name__}")
-    if index(cases) < 1 or not 0 <= index(seed) < 2**64:
-        raise ValueError("cases must be 1 or more, and seed from 0 to 2**64 - 1")
-    scope = Scope(formats, ndim, layouts, without)
-    narrowing = {"formats": scope.formats, "ndim": scope.ndims, "layouts": scope.layouts}
-    narrowing["without"] = scope.without.copy() or None
-    if writes:  # what overlapping items end up holding depends on the order of the writes
-        scope.without.append("overlapping")
-    ledger = Ledger(_name_of(fn), CONSUMER_RULES, rules, waivers)
-    with Sandbox(Trial(fn, expected, writes), isolate=isolate, timeout=timeout) as sandbox:
-        check = _Check(sandbox, scope, ledger)
-        check.run([case] if case else scope.generate(seed, cases), shrinks=not case)
-    ledger.notes += sandbox.notes
-    if check.set_aside:
-        ledger.notes.append(f"{count(check.set_aside, 'buffer')} set aside as like a fatal one")
+    if huge and (data is not None or writes):
+        raise ValueError("huge buffers are mostly zeros that take no memory, so no data or writes")
+    scope = Scope(formats, ndim, layouts, without, via=via, data=data)
+    scope.writes = bool(writes)
+    subject = Subject(fn, scope, expected, writes, _exception_types(refuses), accepts)
+    repeated = {"expected": expected, "writes": writes or None, "refuses": refuses, "data": data}
+    options = {"cases": cases, "seed": seed, "huge": huge, "rules": rules, "waivers": waivers}
+    return _run(subject, repeated, case, options | {"timeout": timeout, "isolate": isolate})
 
-    writer = TestWriter("consumer", fn, {"expected": expected, "writes": writes or None})
-    for rule, layout, message, _, cause in check.distinct_failures():
-        message += f"\nit takes: {'; '.join(cause)}" * bool(cause)
-        more = [f"case=bufcheck.{layout!r}", *[f"timeout={timeout!r}"] * (rule == "hang")]
-        test = writer.write(rule, *more, fails_on_warnings=CONSUMER_RULES[rule] == "warning")
-        ledger.add(rule, message, layout, test, ledger.waiver_reason(rule, message, layout))
-    if case:
-        return ledger.report(check.cases)
-    if check.refused == check.cases:
-        rule, message = "all-refused", f"it refuses all {count(check.cases, 'buffer')}"
-        test = writer.write(
-            rule, *(f"{key}={value!r}" for key, value in narrowing.items() if value)
-        )
-        ledger.add(rule, message, None, test, ledger.waiver_reason(rule, message, None))
-    elif never := [
-        n for n in dict.fromkeys(LAYOUTS + FEATURES) if n in check.offered - check.taken
-    ]:
-        ledger.notes.append(f"it refuses every buffer that is: {', '.join(never)}")
-    return ledger.report(check.cases)
+
+def check_transfer(
+    fn: Callable[[Any, Any], object],
+    *,
+    overlap: Literal["same", "any"] | None = None,
+    refuses: Refuses = None,
+    accepts: Callable[[Buffer, Buffer], object] | None = None,
+    data: object = None,
+    via: Via = "buffer",
+    formats: Iterable[str] | str | None = None,
+    ndim: Iterable[int] | int | None = None,
+    layouts: Iterable[str] | str | None = None,
+    without: Iterable[str] | str = (),
+    cases: int = 2000,
+    seed: int = 0,
+    case: Transfer | None = None,
+    rules: Iterable[str] | str | None = None,
+    waivers: Waivers = None,
+    timeout: float = 10.0,
+    isolate: bool = True,
+) -> Report:
+    """Calls `fn(dst, src)` with two buffers of one shape and format. `dst` must end as it does for
+    two separate packed copies, and nothing else may change.
+
+    With `overlap="same"` some calls get one memory as both, and with "any" also two views that
+    share some of it. `data` gives the source's contents. The other options are check_consumer's.
+    """
+    require_known("overlap", [] if overlap is None else [overlap], ("same", "any"))
+    if case is not None and not isinstance(case, Transfer):
+        raise TypeError(f"case must be a Transfer, not {type(case).__name__}")
+    scope = Scope(formats, ndim, layouts, without, via=via, data=data)
+    scope.is_transfer, scope.writes, scope.overlap = True, True, overlap
+    subject = Subject(fn, scope, "packed", True, _exception_types(refuses), accepts)
+    options = {"cases": cases, "seed": seed, "huge": False, "rules": rules, "waivers": waivers}
+    repeated = {"refuses": refuses, "data": data}
+    return _run(subject, repeated, case, options | {"timeout": timeout, "isolate": isolate})

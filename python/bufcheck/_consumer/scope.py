@@ -1,45 +1,27 @@
-"""Which layouts a consumer is given, and drawing them from the kit's generator."""
+"""Which cases a function may be given, by the caller's options."""
 
-import math
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Iterable
 from operator import index
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from .. import _native
 from .._model.buffer import CHOOSY_KINDS
+from .._model.case import Case, features_of, overlap_of, sides_of, source_of
 from .._model.format import cached_format
-from .._model.layout import Layout, item_type, packed_strides
+from .._model.fronts import FRONTS, numpy
+from .._model.layout import Layout, item_type
 from .._report.waivers import require_known
 
 Value = TypeVar("Value")
 
 LAYOUTS = ("c", "fortran", "strided", "indirect")
 FEATURES = ("indirect", "negative", "overlapping", "unaligned", "empty", "readonly", "far")
-COMMON_FORMATS = (
-    "B",
-    "b",
-    "H",
-    "h",
-    "I",
-    "i",
-    "L",
-    "l",
-    "Q",
-    "q",
-    "f",
-    "d",
-    "e",
-    "?",
-    "c",
-    "Zf",
-    "Zd",
-)
+COMMON_FORMATS = (*"BbHhIiLlQqfde?c", "Zf", "Zd")
 
 # The generator's BC_LACKS_ bits. They save drawing what would only be thrown away.
 _LACKS = {"indirect": 0x1, "negative": 0x2, "unaligned": 0x4}
-_MOST_BYTES, _MOST_ITEMS, _MOST_MISSES = 1 << 17, 1 << 13, 5000
-_PLAIN_SHAPES = (3,), (2, 3), (3, 3), (2, 3, 4)
+# Any bytes are valid items of these.
+_FORMATS_FOR_DATA = "B", "b", "c", "H", "i", "Q"
 
 
 def _listed(
@@ -54,8 +36,15 @@ def _listed(
     return values  # type: ignore[return-value]
 
 
-def _steps(layout: Layout) -> int:
-    return math.prod(max(extent, 1) for extent in layout.shape)
+def _views(data: Any) -> list[memoryview]:
+    is_several = isinstance(data, Iterable) and not isinstance(data, str)
+    given = list(data) if is_several and not _native.is_exporter(data) else [data]
+    if not given:
+        raise ValueError("data is an empty list, so no buffer could be made")
+    for thing in given:
+        if not _native.is_exporter(thing):
+            raise TypeError(f"data is bytes-like, or several such, not {type(thing).__name__}")
+    return [memoryview(thing) for thing in given]
 
 
 class Scope:
@@ -65,6 +54,9 @@ class Scope:
         ndim: Iterable[int] | int | None,
         layouts: Iterable[str] | str | None,
         without: Iterable[str] | str,
+        *,
+        via: str = "buffer",
+        data: object = None,
     ) -> None:
         formats = _listed("formats", formats, str)
         self.formats = formats and [item_type(format, None)[0] for format in formats]
@@ -76,70 +68,70 @@ class Scope:
         self.without = [without] if isinstance(without, str) else list(without)
         require_known("layout", self.layouts or (), LAYOUTS)
         require_known("feature", self.without, FEATURES)
-        self.accepted: dict[tuple[str, int], None] = {}
+        require_known("via", [via], FRONTS)
+        if via == "numpy":
+            numpy()
+        self.via, self.front = via, FRONTS[via]
+        for format in self.formats or ():
+            if not self.front.can_say(Layout((), format=format)):
+                raise ValueError(f"via={via!r} has no type for the format {format!r}")
+
+        self.is_transfer = self.writes = False
+        self.overlap: str | None = None
+        views = [] if data is None else _views(data)
+        self.data = list(dict.fromkeys(view.tobytes() for view in views))
+        self.data_shapes = [(view.format, view.shape or ()) for view in views]
+        self._data_sizes = set(map(len, self.data))
+        usual = [*(view.format for view in views), *_FORMATS_FOR_DATA] if views else COMMON_FORMATS
+        self.usual_formats = self.formats or [
+            format for format in dict.fromkeys(usual) if self._can_make(format)
+        ]
+
+    def _can_make(self, format: str) -> bool:
+        try:
+            return self.front.can_say(Layout((), format=format))
+        except ValueError:
+            return False
+
+    @property
+    def lacks(self) -> int:
+        lacks = sum(bit for name, bit in _LACKS.items() if not self.allows(name))
+        return lacks | _LACKS["indirect"] * (self.via != "buffer")
 
     def allows(self, name: str) -> bool:
         is_left_out = name in LAYOUTS and self.layouts is not None and name not in self.layouts
         return name not in self.without and not is_left_out
 
-    def admits(self, layout: Layout) -> bool:
-        features, kinds = layout.features, cached_format(layout.format)._kinds
-        # Items that overlap in part cannot all hold plain values.
-        is_jumbled = {"overlapping", "unaligned"} <= features and kinds & CHOOSY_KINDS
+    def _admits_side(self, layout: Layout) -> bool:
         return (
-            not is_jumbled
-            and features.isdisjoint(self.without)
-            and not features.isdisjoint(self.layouts or LAYOUTS)
+            not layout.features.isdisjoint(self.layouts or LAYOUTS)
             and (self.formats is None or layout.format in self.formats)
             and (self.ndims is None or layout.ndim in self.ndims)
+            and self.front.can_say(layout)
         )
 
-    def _plain(self) -> Iterator[Layout]:
-        """A consumer of one type and one ndim would refuse nearly every random draw, so these find
-        out what it takes."""
-        shapes = [(2,) * min(n, 4) + (1,) * (n - 4) for n in self.ndims or ()] or _PLAIN_SHAPES
-        for shape in shapes:
-            for format in self.formats or COMMON_FORMATS:
-                layout = Layout(shape, format=format)
-                yield layout
-                if len(shape) > 1 and (format, len(shape)) not in self.accepted:
-                    yield replace(
-                        layout, strides=packed_strides(shape[::-1], layout.itemsize)[::-1]
-                    )
+    def admits(self, case: Case) -> bool:
+        sides, source, features = sides_of(case), source_of(case), features_of(case)
+        kinds, overlap = cached_format(source.format)._kinds, overlap_of(case)
+        # Items that overlap in part cannot all hold plain values.
+        shares_bytes = "overlapping" in features or overlap is not None
+        if shares_bytes and "unaligned" in features and kinds & CHOOSY_KINDS:
+            return False
+        # What overlapping items end up holding depends on the order of the writes.
+        if self.writes and "overlapping" in sides[0].features:
+            return False
+        if self.data and (
+            source.nbytes not in self._data_sizes
+            or "overlapping" in source.features
+            or (kinds & CHOOSY_KINDS and source.format not in self.usual_formats)
+        ):
+            return False
+        if overlap is not None and self.overlap != "any" and not (self.overlap and _is_one(case)):
+            return False
+        return features.isdisjoint(self.without) and all(map(self._admits_side, sides))
 
-    def _draw(self, seed: int, number: int) -> Layout | None:
-        choice = hash((seed, number)) >> 8
-        format = self.formats[choice % len(self.formats)] if self.formats else None
-        ndim = self.ndims[(choice >> 16) % len(self.ndims)] if self.ndims else -1
-        if self.accepted and number % 2:
-            format, taken_ndim = list(self.accepted)[choice % len(self.accepted)]
-            ndim = taken_ndim if number % 4 == 1 else ndim
-        lacks = sum(bit for name, bit in _LACKS.items() if not self.allows(name))
-        itemsize = -1 if format is None else cached_format(format).size
-        packed = _native.draw(seed, number, lacks, itemsize, ndim)
-        try:
-            layout = Layout._unpack(packed, format)
-            if layout.itemsize == 0 and format is None:
-                layout = replace(layout, format="T{}")  # the one that real exporters give
-        except ValueError:
-            return None
-        is_small = (
-            layout.nbytes <= max(_MOST_BYTES, 16 * itemsize) and _steps(layout) <= _MOST_ITEMS
-        )
-        # Readers do not agree on how bit fields are packed.
-        is_settled = format is not None or "bits" not in cached_format(layout.format)._kinds
-        return layout if is_small and is_settled else None
 
-    def generate(self, seed: int, cases: int) -> Iterator[Layout]:
-        """Half of the draws take a format that the caller has put into `accepted`."""
-        plain = filter(self.admits, self._plain())
-        made = number = misses = 0
-        while made < cases:
-            layout = next(plain, None) if made < max(cases // 4, 20) else None
-            if layout is None:
-                layout, number = self._draw(seed, number), number + 1
-            if layout and self.admits(layout):
-                yield layout
-                made, misses = made + 1, 0
-            elif (misses := misses + 1) > _MOST_MISSES:
-                raise ValueError("the options leave no buffer, or next to none, that can be made")
+def _is_one(case: Case) -> bool:
+    dst, src = sides_of(case)
+    places = [(side.strides, side.suboffsets, side.rows) for side in (dst, src)]
+    return overlap_of(case) == 0 and places[0] == places[1]

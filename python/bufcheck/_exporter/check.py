@@ -5,14 +5,16 @@ from contextlib import contextmanager, suppress
 from operator import index
 
 from .. import _native
-from .._model.layout import Flags
+from .._model.format import Format
+from .._model.layout import Flags, whole_numbers
 from .._report.report import Ledger, Report, count, type_name
 from .._report.snippet import TestWriter
 from .._report.waivers import Waivers
-from .._rules import EXPORTER_RULES
+from .._rules import EXPORTER_RULES, FATAL_RULES
 from .._run.sandbox import Died, Sandbox
-from .answers import Answer, Asker
-from .judge import Faults, Offsets, judge_against, judge_alone
+from .answers import COMPARED_AT_ONCE, Answer, Asker
+from .judge import Declared, Faults, Offsets, judge_against, judge_alone, judge_declared
+from .neighbours import NEIGHBOURS, judge_neighbour
 
 _CONTIGUITIES = Flags.C_CONTIGUOUS, Flags.F_CONTIGUOUS, Flags.ANY_CONTIGUOUS
 _STRUCTURES = (
@@ -23,6 +25,8 @@ _EXTRAS = Flags.SIMPLE, Flags.FORMAT, Flags.WRITABLE, Flags.WRITABLE | Flags.FOR
 
 # The simplest first.
 REQUESTS = tuple(structure | extra for extra in _EXTRAS for structure in _STRUCTURES)
+_FORBIDDEN = Flags.FORMAT, Flags.FORMAT | Flags.WRITABLE
+_OF_A_COPY = "when a copy of the Py_buffer is released, as the protocol allows, "
 
 
 class _Hung(Exception):
@@ -38,8 +42,9 @@ def _fullness(answer: Answer) -> tuple[bool, ...]:
 
 
 class _Check:
-    def __init__(self, sandbox: Sandbox[Asker], offsets: Offsets | None) -> None:
-        self.sandbox, self.offsets = sandbox, offsets
+    def __init__(self, sandbox: Sandbox[Asker], declared: Declared, ledger: Ledger) -> None:
+        self.sandbox, self.declared, self.ledger = sandbox, declared, ledger
+        self.asked: set[Flags] = set()
         self.answers: dict[Flags, Answer] = {}
         self.faults: dict[str, dict[Flags, str]] = {}
 
@@ -48,41 +53,60 @@ class _Check:
             self.faults.setdefault(rule, {}).setdefault(flags, message)
 
     @contextmanager
-    def surviving(self, flags: Flags) -> Iterator[None]:
+    def surviving(self, flags: Flags, when: str = "") -> Iterator[None]:
         try:
             yield
         except Died as death:
-            self.note(flags, [(death.rule, death.message)])
-            if death.rule == "hang":
+            rule = "forbidden-request" if flags in _FORBIDDEN else death.fault.rule
+            self.note(flags, [(rule, when + death.fault.message)])
+            if death.fault.rule == "hang":
                 raise _Hung from None
 
-    def ask(self, flags: Flags) -> None:
-        if change := self.sandbox.call(Asker.reference_change, flags):
-            message = f"each request and release moves the reference count by {change:+}"
+    def count_references(self, flags: Flags, when: str = "") -> int:
+        if change := self.sandbox.call(Asker.reference_change, flags, bool(when)):
+            message = f"{when}each request and release moves the reference count by {change:+}"
             self.note(flags, [("reference-count", message)])
-        if change < 0:  # one more request could free the exporter
+        return change
+
+    def look_for_leak(self, flags: Flags, when: str = "") -> None:
+        if "leak" not in self.faults and (lost := self.sandbox.call(Asker.leak, flags, bool(when))):
+            self.note(flags, [("leak", f"{when}each request and release loses {lost}")])
+
+    def ask(self, flags: Flags) -> None:
+        if self.count_references(flags) < 0:  # one more request could free the exporter
             return
         answer = self.answers[flags] = self.sandbox.call(Asker.ask, flags)
-        self.note(flags, judge_alone(answer, self.offsets))
-        if "leak" not in self.faults and (lost := self.sandbox.call(Asker.leak, flags)):
-            self.note(flags, [("leak", f"each request and release loses {lost}")])
+        self.note(flags, judge_alone(answer, self.declared))
+        self.look_for_leak(flags)
 
-    def run(self, readonly: bool | None) -> None:
-        """FORMAT without ND may be refused, and goes last in case that upsets the exporter."""
-        doubtful = Flags.FORMAT, Flags.FORMAT | Flags.WRITABLE
-        self.ask_each(flags for flags in REQUESTS if flags not in doubtful)
-        self.judge_together(readonly)
-        self.ask_each(doubtful)
+    def release_copy(self, flags: Flags) -> None:
+        if self.count_references(flags, _OF_A_COPY) < 0:
+            return
+        error = self.sandbox.call(Asker.error_in_releasing_copy, flags)
+        self.note(flags, [("exception-left", f"{_OF_A_COPY}it sets {error}")] * bool(error))
+        self.look_for_leak(flags, _OF_A_COPY)
 
-    def ask_each(self, requests: Iterable[Flags]) -> None:
-        for flags in requests:
-            with self.surviving(flags):
-                self.ask(flags)
+    def run(self, readonly: bool | None, size: int | None) -> None:
+        for flags in REQUESTS:
+            if flags not in _FORBIDDEN:
+                self.asked.add(flags)
+                with self.surviving(flags):
+                    self.ask(flags)
+        self.judge_together(readonly, size)
+        for flags, answer in self.answers.items():
+            if answer.granted and not self.faults.keys() & {"reference-count", *FATAL_RULES}:
+                with self.surviving(flags, _OF_A_COPY):
+                    self.release_copy(flags)
+        # The protocol forbids FORMAT without ND, so no answer is wrong. Some consumers do ask.
+        for flags in _FORBIDDEN if "reference-count" not in self.faults else ():
+            self.asked.add(flags)
+            with self.surviving(flags, "asked for FORMAT without ND, "):
+                self.answers[flags] = self.sandbox.call(Asker.ask, flags)
 
-    def judge_together(self, readonly: bool | None) -> None:
+    def judge_together(self, readonly: bool | None, size: int | None) -> None:
         grants = [answer for answer in self.answers.values() if answer.granted]
         if not grants:
-            if Flags.FULL_RO in self.answers and not self.faults.keys() & {"crash", "exit"}:
+            if Flags.FULL_RO in self.answers and not self.faults.keys() & {*FATAL_RULES}:
                 error = self.answers[Flags.FULL_RO].error
                 self.note(Flags.FULL_RO, [("all-refused", f"every request is refused: {error}")])
             return
@@ -97,10 +121,22 @@ class _Check:
                     self.note(flags, self.judge_grant(reference, answer))
                 else:
                     self.note(flags, _judge_refusal(reference, answer, readonly, has_format))
-        with self.surviving(reference.flags):
-            if wrong := self.sandbox.call(Asker.compare_with_contents, reference.flags):
+        self.note(reference.flags, judge_declared(reference.view, self.declared))
+        if size is not None:
+            with self.surviving(reference.flags):
+                self.compare_with_contents(reference.flags, size)
+        wants_neighbours = any(rule.startswith("neighbour") for rule in self.ledger.rules)
+        for name in NEIGHBOURS if wants_neighbours or "crash" in self.ledger.rules else ():
+            with self.surviving(reference.flags, f"asked for its {name}, "):
+                faults = self.sandbox.call(judge_neighbour, name, reference.flags, readonly)
+                self.note(reference.flags, faults)
+
+    def compare_with_contents(self, flags: Flags, size: int) -> None:
+        for start in range(0, max(size, 1), COMPARED_AT_ONCE):
+            if wrong := self.sandbox.call(Asker.compare_with_contents, flags, start):
                 message = f"the items differ from the contents given, {wrong}"
-                self.note(reference.flags, [("contents-differ", message)])
+                self.note(flags, [("contents-differ", message)])
+                return
 
     def judge_readonly(self, grants: list[Answer], declared: bool | None) -> bool:
         """Returns whether the memory is read-only."""
@@ -160,6 +196,8 @@ def _plain_offsets(offsets: Offsets | None) -> Offsets | None:
 def check_exporter(
     obj: object,
     *,
+    format: str | None = None,
+    shape: Iterable[int] | int | None = None,
     offsets: Offsets | None = None,
     contents: bytes | None = None,
     readonly: bool | None = None,
@@ -170,27 +208,32 @@ def check_exporter(
 ) -> Report:
     """Sends `obj` every legal request and judges the answers. Never writes to its memory.
 
-    Three things cannot be known from the answers, and are judged if given: the `offsets` of a
-    record's fields, by dotted name or as a list; the `contents` in C order; and whether the memory
-    is `readonly`. `rules` narrows what is reported. With `isolate` the requests are made in a
-    forked child, where a crash, or no answer within `timeout` seconds, is a finding.
+    Some things cannot be known from the answers, and are judged if given: the `format` and `shape`;
+    the `offsets` of a record's fields, by dotted name or as a list; the `contents` in C order; and
+    whether the memory is `readonly`. `rules` narrows what is reported. With `isolate` the requests
+    are made in a forked child, where a crash, or no answer within `timeout` seconds, is a finding.
     """
     subject = type_name(type(obj))
     if not _native.is_exporter(obj):
         raise TypeError(f"{subject} objects do not support the buffer protocol")
     ledger = Ledger(subject, EXPORTER_RULES, rules, waivers)
     offsets = _plain_offsets(offsets)
-    contents = None if contents is None else memoryview(contents).tobytes()
-    with Sandbox(Asker(obj, contents), isolate=isolate, timeout=timeout) as sandbox:
-        check = _Check(sandbox, offsets)
+    shape = None if shape is None else whole_numbers("shape", shape)
+    declared = Declared(offsets, None if format is None else Format(format, ctypes=True), shape)
+    items = (
+        contents if contents is None or type(contents) is bytes else memoryview(contents).tobytes()
+    )
+    with Sandbox(Asker(obj, items), isolate=isolate, timeout=timeout) as sandbox:
+        check = _Check(sandbox, declared, ledger)
         with suppress(_Hung):
-            check.run(readonly)
+            check.run(readonly, None if items is None else len(items))
     ledger.notes += sandbox.notes
     for flags, answer in check.answers.items():
         if not answer.granted:
             ledger.add_refusal(answer.error or "no exception", flags)
 
-    options = {"offsets": offsets, "contents": contents, "readonly": readonly}
+    options: dict[str, object] = {"format": format, "shape": shape, "offsets": offsets}
+    options |= {"contents": items, "readonly": readonly}
     writer = TestWriter("exporter", obj, options)
     for rule in filter(ledger.wants, check.faults):
         # A waiver for some requests must not hide the same rule at others.
@@ -205,5 +248,4 @@ def check_exporter(
             is_warning = EXPORTER_RULES[rule] == "warning"
             test = writer.write(rule, f"rules={[rule]}", fails_on_warnings=is_warning)
             ledger.add(rule, message, flags, test, reason)
-    asked = set(check.answers).union(*check.faults.values())
-    return ledger.report(len(asked))
+    return ledger.report(len(check.asked), len(check.asked - {*_FORBIDDEN}))

@@ -1,19 +1,33 @@
 """Judges an exporter's answers. Each function yields pairs of a rule and a message."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
-from .._model.format import Format, FormatError, decode
+from .._model.format import Format, FormatError, decode, encode, walk
 from .._model.layout import Flags, packed_strides
 from .answers import MAX_NDIM, Answer, Comparison, View
 
 Faults: TypeAlias = Iterator[tuple[str, str]]
 Offsets: TypeAlias = Mapping[str, int] | Sequence[int]
 
+# NumPy's parser has no pointers, bit fields, Pascal strings or sizes, and only the Z forms of
+# complex numbers.
+_UNPORTABLE_CODE = re.compile("Z(?![fdg])|[FDGnNPpu&Xtz]")
+_PORTABLE = {"F": "Zf", "D": "Zd", "G": "Zg", "n": "q or i", "N": "Q or I", "P": "Q or I"}
 
-def judge_alone(answer: Answer, offsets: Offsets | None) -> Faults:
+
+class Declared(NamedTuple):
+    """What the caller says of the exporter, since no answer can."""
+
+    offsets: Offsets | None
+    format: Format | None
+    shape: tuple[int, ...] | None
+
+
+def judge_alone(answer: Answer, declared: Declared) -> Faults:
     """What is wrong with an answer whatever the others say."""
     view, flags = answer.view, answer.flags
     if not answer.granted:
@@ -29,11 +43,39 @@ def judge_alone(answer: Answer, offsets: Offsets | None) -> Faults:
     yield from _judge_presence(view, flags)
     yield from _judge_sizes(view, flags)
     if view.format is not None and Flags.FORMAT in flags and Flags.ND in flags:
-        yield from _judge_format(decode(view.format), view.itemsize, offsets)
+        yield from _judge_format(decode(view.format), view.itemsize, declared.offsets)
     if view.readonly and Flags.WRITABLE in flags:
         yield "granted-readonly", "WRITABLE is granted, and the view is read-only"
     if view.is_readable:
         yield from _judge_grant(view, flags)
+
+
+def judge_declared(view: View, declared: Declared) -> Faults:
+    """For the fullest answer."""
+    shape = view.shape if view.shape is not None else () if view.ndim == 0 else (view.len,)
+    if declared.shape is not None and shape != declared.shape:
+        yield "shape-differs", f"the shape is {shape}, not {declared.shape}"
+    format = b"B" if view.format is None else view.format
+    if declared.format and not _means_the_same(format, encode(declared.format.text)):
+        yield "format-differs", f"the format is {decode(format)!r}, not {declared.format.text!r}"
+
+
+def _unportable(format: Format) -> Iterator[str]:
+    text = re.sub(r":[^:]*:", "", format.text)
+    if re.search(r"\s", re.sub(r"\([^)]*\)", "", text)):
+        yield "white space between items"
+    if re.search(r"\)\(|[@=<>!^]\(", text):
+        yield "a shape after a mark, or after another shape"
+    for code in dict.fromkeys(_UNPORTABLE_CODE.findall(text)):
+        yield f"the code {code}" + (
+            f", for which {_PORTABLE[code]} would do" if code in _PORTABLE else ""
+        )
+    if re.search(r"[=<>!][^@^]*g", text):
+        yield "a long double under a mark other than @ or ^"
+    for fields in format.fields, *(field.fields for field in walk(format.fields)):
+        names = [field.name for field in fields if field.name]
+        if len(set(names)) < len(names):
+            yield "one name for two fields"
 
 
 def _judge_refusal(answer: Answer) -> Faults:
@@ -100,6 +142,8 @@ def _judge_format(text: str, itemsize: int, offsets: Offsets | None) -> Faults:
             "format-size",
             f"the format {text!r} describes {format.size} bytes, and itemsize is {itemsize}",
         )
+    if reasons := "; ".join(_unportable(dialect)):
+        yield "format-unportable", f"NumPy cannot read the format {text!r}: {reasons}"
     if offsets is not None and (wrong := "; ".join(_wrong_offsets(format, offsets))):
         yield "format-offsets", f"the format {text!r} {wrong}"
 

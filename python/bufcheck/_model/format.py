@@ -61,12 +61,20 @@ def walk(fields: tuple[Field, ...]) -> Iterator[Field]:
         yield from walk(field.fields)
 
 
-def _named_offsets(fields: tuple[Field, ...], prefix: str, start: int) -> Iterator[tuple[str, int]]:
-    for number, field in enumerate(f for f in fields if f.kind != "padding" or f.name):
-        name = prefix + (field.name or f"f{number}")
-        yield name, start + field.offset
+def _named_offsets(
+    fields: tuple[Field, ...], prefix: str, start: int, offsets: dict[str, int]
+) -> None:
+    listed = [field for field in fields if field.kind != "padding" or field.name]
+    given = {field.name for field in listed}
+    for number, field in enumerate(listed):
+        name = field.name
+        if not name or prefix + name in offsets:
+            name = f"f{number}"
+            while name in given or prefix + name in offsets:
+                name += "_"
+        offsets[prefix + name] = start + field.offset
         if field.kind == "record":
-            yield from _named_offsets(field.fields, name + ".", start + field.offset)
+            _named_offsets(field.fields, f"{prefix}{name}.", start + field.offset, offsets)
 
 
 class Format:
@@ -101,8 +109,11 @@ class Format:
 
     @property
     def offsets(self) -> dict[str, int]:
-        """Where each field starts in the item, by dotted name. Unnamed ones are f0, f1..."""
-        return dict(_named_offsets(self._members, "", 0))
+        """Where each field starts in the item, by dotted name. One with no name of its own is
+        f0, f1... by its place, with an underscore after it if that name is taken."""
+        offsets: dict[str, int] = {}
+        _named_offsets(self._members, "", 0, offsets)
+        return offsets
 
     @property
     def _members(self) -> tuple[Field, ...]:

@@ -5,6 +5,7 @@ import math
 import operator
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
+from functools import cache, lru_cache
 from typing import Self, SupportsIndex
 
 from .. import _native
@@ -12,6 +13,11 @@ from .format import cached_format, decode, encode, walk
 
 _ROWS = ("apart", "packed", "shared")
 POINTER_SLOT = 8  # the kit's tables have room for this much on every machine
+HUGE_BYTES = 1 << 28  # beyond this a buffer is packed, and mostly zeros
+_FEATURE_BITS = (
+    *("c", "fortran", "indirect", "negative", "overlapping", "unaligned", "empty", "readonly"),
+    "far",
+)
 _PLAINEST_FORMATS = {0: "T{}", 1: "B", 2: "H", 4: "I", 8: "Q"}
 
 
@@ -57,7 +63,7 @@ class Flags(enum.IntFlag):
         return f"<Flags {self}>"
 
 
-def _numbers(name: str, values: Iterable[SupportsIndex] | SupportsIndex) -> tuple[int, ...]:
+def whole_numbers(name: str, values: Iterable[SupportsIndex] | SupportsIndex) -> tuple[int, ...]:
     try:
         numbers = tuple(map(operator.index, values if isinstance(values, Iterable) else [values]))
     except TypeError:
@@ -78,6 +84,10 @@ def packed_strides(
         strides.append(step)
         step = min(step * max(shape[dim], 1), 2**63 - 1)
     return tuple(reversed(strides))
+
+
+def fortran_strides(shape: tuple[int, ...], itemsize: int) -> tuple[int, ...]:
+    return packed_strides(shape[::-1], itemsize)[::-1]
 
 
 def holds_addresses(format: str) -> bool:
@@ -119,10 +129,10 @@ class Layout:
         rows: str = "apart",
         first_byte: int = 1,
     ) -> None:
-        shape = _numbers("shape", shape)
+        shape = whole_numbers("shape", shape)
         format, itemsize = item_type(format, itemsize)
-        steps = None if strides is None else _numbers("strides", strides)
-        offsets = None if suboffsets is None else _numbers("suboffsets", suboffsets)
+        steps = None if strides is None else whole_numbers("strides", strides)
+        offsets = None if suboffsets is None else whole_numbers("suboffsets", suboffsets)
         for name, numbers in ("strides", steps), ("suboffsets", offsets):
             if numbers is not None and len(numbers) != len(shape):
                 raise ValueError(f"{name} {numbers} and shape {shape} differ in length")
@@ -141,7 +151,18 @@ class Layout:
             rows=rows,
             first_byte=first_byte,
         )
-        _native.features(pack(self))
+        self._study()
+
+    def _study(self) -> tuple[int, frozenset[str]]:
+        """The kit's traits as bits, and the features. Raises ValueError for an invalid layout."""
+        facts: tuple[int, frozenset[str]] | None = vars(self).get("_facts")
+        if facts is None:
+            traits, features = _native.features((pack(self), None, None))
+            facts = vars(self)["_facts"] = trait_bits(traits), _feature_names(features)
+        return facts
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "_facts"}
 
     @property
     def ndim(self) -> int:
@@ -154,8 +175,7 @@ class Layout:
     @property
     def features(self) -> frozenset[str]:
         """The names that check_consumer's `layouts` and `without` would know it by."""
-        names = {name for name, has in _native.features(pack(self))[1].items() if has}
-        return frozenset(names if names & {"c", "fortran", "indirect"} else names | {"strided"})
+        return self._study()[1]
 
     def _arguments(self) -> str:
         usual: dict[str, object] = {"format": "B", "itemsize": cached_format(self.format).size}
@@ -171,13 +191,37 @@ class Layout:
 
     @classmethod
     def _unpack(cls, packed: "_native.Packed", format: str | None = None) -> Self:
+        """As the constructor, less the checks that the kit's own numbers have no need of."""
         shape, strides, suboffsets, text, itemsize, readonly, misalign, rows, first = packed
-        format = format if text is None else decode(text)
-        return cls(
-            shape, strides, suboffsets, format, itemsize, readonly, misalign, _ROWS[rows], first
+        is_indirect = suboffsets is not None and max(suboffsets, default=-1) >= 0
+        self = cls.__new__(cls)
+        vars(self).update(
+            shape=shape,
+            strides=strides,
+            suboffsets=suboffsets if is_indirect else None,
+            format=item_type(format if text is None else decode(text), itemsize)[0],
+            itemsize=itemsize,
+            readonly=readonly,
+            misalign=misalign,
+            rows=_ROWS[rows * is_indirect],
+            first_byte=first,
         )
+        self._study()
+        return self
 
 
+def trait_bits(traits: tuple[int, int, int]) -> int:
+    """Those of the source, the destination and the call, as one set."""
+    return traits[0] | traits[1] << 64 | traits[2] << 128
+
+
+@cache
+def _feature_names(bits: int) -> frozenset[str]:
+    names = {name for bit, name in enumerate(_FEATURE_BITS) if bits >> bit & 1}
+    return frozenset(names if names & {"c", "fortran", "indirect"} else names | {"strided"})
+
+
+@lru_cache(maxsize=512)
 def item_type(format: str | None, itemsize: int | None) -> tuple[str, int]:
     """Fills in whichever is missing, and checks that the two agree."""
     if itemsize is not None and operator.index(itemsize) < 0:

@@ -1,14 +1,20 @@
 """What a check returns."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from textwrap import indent
-from typing import Any
+from typing import Any, TypeAlias
 
-from .._model.layout import Flags, Layout
-from .._rules import CONSUMER_RULES, EXPORTER_RULES, Severity
+from .._model.case import Case, Transfer, source_of
+from .._model.layout import Flags
+from .._rules import ALL_RULES, FATAL_RULES, GRAVITY, HARMS, Severity
 from .waivers import Waiver, Waivers, require_known, waivers_for
+
+Shown: TypeAlias = Flags | Case | tuple[str, ...] | None
+_SHOWN_IN_FULL = 3  # of one rule
 
 
 def count(number: int, noun: str) -> str:
@@ -18,6 +24,12 @@ def count(number: int, noun: str) -> str:
 def type_name(kind: Any) -> str:
     module, name = getattr(kind, "__module__", None), str(kind.__qualname__)
     return name if module in (None, "builtins") else f"{module}.{name}"
+
+
+def name_of(function: object) -> str:
+    while isinstance(function, partial):
+        function = function.func
+    return type_name(function if hasattr(function, "__qualname__") else type(function))
 
 
 def describe_exception(error: BaseException) -> str:
@@ -31,20 +43,38 @@ def describe_exception(error: BaseException) -> str:
 
 @dataclass(frozen=True)
 class Finding:
-    """`case` is the simplest request, or the smallest layout, that shows it."""
+    """`case` is the simplest request, the smallest layout or the fewest steps that show it."""
 
     rule: str
     severity: Severity
     message: str
-    case: Flags | Layout | None
+    case: Shown
     test: str
     reason: str | None = None  # why it is waived
 
+    @property
+    def harm(self) -> str:
+        """What it can do to a caller."""
+        return HARMS[self.rule]
+
+    @property
+    def _case_line(self) -> str:
+        if isinstance(self.case, tuple):
+            return f"steps: {', '.join(self.case)}"
+        label = {Flags: "request", Transfer: "buffers"}.get(type(self.case), "buffer")
+        return "" if self.case is None else f"{label}: {self.case}"
+
+    @property
+    def _description(self) -> str:
+        """What a waiver's `when` is looked for in."""
+        headline, *details = self.message.split("\n")
+        lines = [*filter(None, [self._case_line]), *details]
+        return f"{self.severity} [{self.rule}] {headline}" + indent(
+            "".join(f"\n{line}" for line in lines), "  "
+        )
+
     def __str__(self) -> str:
-        label = "request" if isinstance(self.case, Flags) else "buffer"
-        case = "" if self.case is None else f"\n{label}: {self.case}"
-        headline, newline, details = self.message.partition("\n")
-        return f"{self.severity} [{self.rule}] {headline}" + indent(case + newline + details, "  ")
+        return f"{self._description}\n  harm: {self.harm}"
 
 
 @dataclass(frozen=True)
@@ -53,7 +83,7 @@ class Refusal:
 
     error: str
     count: int
-    case: Flags | Layout
+    case: Flags | Case | tuple[str, ...]
 
 
 @dataclass(frozen=True, repr=False)
@@ -65,6 +95,7 @@ class Report:
     unused_waivers: list[Waiver]
     refusals: list[Refusal]
     notes: list[str]
+    judged: int = 0  # the cases that gave something to judge
 
     @property
     def errors(self) -> list[Finding]:
@@ -94,7 +125,7 @@ class Report:
         parts = ["ok" if self.ok else count(len(self.errors), "error")]
         parts += [count(len(self.warnings), "warning")] * bool(self.warnings)
         parts += [f"{len(self.waived)} waived"] * bool(self.waived)
-        parts.append(f"{count(self.cases, 'case')}, {self.refused} refused")
+        parts.append(f"{count(self.cases, 'case')}, {self.refused} refused, {self.judged} judged")
         return f"{self.subject}: {', '.join(parts)}"
 
     def __str__(self) -> str:
@@ -108,7 +139,13 @@ class Report:
             )
         lines += [f"note: {note}" for note in self.notes]
         sections = [self._summary()]
+        shown: Counter[str] = Counter()
         for finding in self.findings:
+            shown[finding.rule] += 1
+            if shown[finding.rule] > _SHOWN_IN_FULL:
+                gap = "\n" * (1 + (shown[finding.rule] == _SHOWN_IN_FULL + 1))
+                sections[-1] += f"{gap}also [{finding.rule}] {finding._case_line}"
+                continue
             sections.append(str(finding))
             sections += [indent(finding.test.rstrip(), "    ")] * (finding.severity == "error")
         return "\n\n".join(sections + ["\n".join(lines)] * bool(lines))
@@ -117,7 +154,8 @@ class Report:
         """The same as data that json can write."""
 
         def plain(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-            return {key: str(value) if isinstance(value, Flags) else value for key, value in pairs}
+            data = {key: str(value) if isinstance(value, Flags) else value for key, value in pairs}
+            return data | ({"harm": HARMS[data["rule"]]} if "severity" in data else {})
 
         return {"ok": self.ok, **asdict(self, dict_factory=plain)}
 
@@ -140,7 +178,7 @@ class Ledger:
         rules: Iterable[str] | str | None,
         waivers: Waivers,
     ) -> None:
-        self._subject, self._severities = subject, severities
+        self.subject, self._severities = subject, severities
         self.rules = list(
             severities if rules is None else [rules] if isinstance(rules, str) else rules
         )
@@ -155,40 +193,48 @@ class Ledger:
 
     def wants(self, rule: str) -> bool:
         """A process that dies says nothing about any rule, so that is never passed over."""
-        return rule in self.rules or rule in ("crash", "exit", "hang")
+        return rule in self.rules or rule in FATAL_RULES
 
-    def waiver_reason(self, rule: str, message: str, case: Flags | Layout | None) -> str | None:
-        description = str(Finding(rule, self._severities[rule], message, case, ""))
+    def waiver_reason(self, rule: str, message: str, case: Shown) -> str | None:
+        description = Finding(rule, self._severities[rule], message, case, "")._description
         covering = [waiver for waiver in self._waivers if waiver.covers(rule, description)]
         self._used.update(covering)
         return covering[0].reason if covering else None
 
-    def add(
-        self, rule: str, message: str, case: Flags | Layout | None, test: str, reason: str | None
-    ) -> None:
+    def add(self, rule: str, message: str, case: Shown, test: str, reason: str | None) -> None:
         self._findings.append(Finding(rule, self._severities[rule], message, case, test, reason))
 
-    def add_refusal(self, error: str, case: Flags | Layout) -> None:
+    def add_refusal(self, error: str, case: Flags | Case | tuple[str, ...], times: int = 1) -> None:
         """Refusals that differ only in their numbers, or in the format, count as one."""
         key = error
-        if isinstance(case, Layout):
-            key = re.sub(rf"(?<!\w){re.escape(case.format)}(?!\w)", "", key)
+        if not isinstance(case, Flags | tuple) and (format := source_of(case).format) in key:
+            key = re.sub(rf"(?<!\w){re.escape(format)}(?!\w)", "", key)
         key = re.sub(r"\d", "", key)
-        known = self._refusals.get(key, Refusal(error, 0, case))
-        self._refusals[key] = replace(known, count=known.count + 1)
+        known = self._refusals.get(key) or Refusal(error, 0, case)
+        self._refusals[key] = Refusal(known.error, known.count + times, known.case)
 
     def _is_unused(self, waiver: Waiver) -> bool:
-        is_misspelt = not waiver.names_any(EXPORTER_RULES | CONSUMER_RULES)
+        is_misspelt = not waiver.names_any(ALL_RULES)
         return waiver not in self._used and (is_misspelt or waiver.names_any(self.rules))
 
-    def report(self, cases: int) -> Report:
-        findings = sorted(self._findings, key=lambda finding: finding.severity != "error")
+    def _in_order(self) -> Iterator[Finding]:
+        """The most harmful first. Tests that are pasted into one file need different names."""
+        repeats: Counter[str] = Counter()
+        for f in sorted(self._findings, key=lambda f: (f.severity, -GRAVITY[f.rule], f.rule)):
+            repeats[f.rule] += 1
+            name = f"\ndef test_{f.rule.replace('-', '_')}"
+            number = f"_{repeats[f.rule]}" * (repeats[f.rule] > 1)
+            yield replace(f, test=f.test.replace(f"{name}(", f"{name}{number}(", 1))
+
+    def report(self, cases: int, judged: int) -> Report:
+        findings = list(self._in_order())
         return Report(
-            subject=self._subject,
+            subject=self.subject,
             cases=cases,
             findings=[finding for finding in findings if finding.reason is None],
             waived=[finding for finding in findings if finding.reason is not None],
             unused_waivers=list(filter(self._is_unused, self._waivers)),
             refusals=sorted(self._refusals.values(), key=lambda refusal: -refusal.count),
             notes=self.notes,
+            judged=judged,
         )

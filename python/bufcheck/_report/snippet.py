@@ -14,13 +14,20 @@ import sys
 from collections.abc import Iterator, Mapping
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from textwrap import indent
 from types import FrameType, ModuleType
 
 from .._model.buffer import Buffer
 
 _SCOPES = ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
+_LONGEST_LITERAL = 1000
+_POSITIONS = {
+    "exporter": ["obj"],
+    "consumer": ["fn", "expected"],
+    "transfer": ["fn"],
+    "owner": ["make", "view"],
+}
 
 
 @dataclass
@@ -47,14 +54,10 @@ def _path_to_call(node: ast.AST, span: tuple[int | None, ...]) -> list[ast.AST]:
 
 
 def _site_of(frame: FrameType) -> CallSite:
-    positions = inspect.getframeinfo(frame, 0).positions
+    span = inspect.getframeinfo(frame, 0).positions
     try:
         tree = ast.parse("".join(linecache.getlines(frame.f_code.co_filename, frame.f_globals)))
-        path = (
-            _path_to_call(tree, (positions.end_lineno, positions.end_col_offset))
-            if positions
-            else []
-        )
+        path = _path_to_call(tree, (span.end_lineno, span.end_col_offset)) if span else []
     except (SyntaxError, ValueError, RecursionError):
         path = []
     if not path or not isinstance(call := path[-1], ast.Call):
@@ -63,11 +66,14 @@ def _site_of(frame: FrameType) -> CallSite:
     # Through functools.partial or an executor, the arguments are not the check's own.
     called = values.get(call.func.id) if isinstance(call.func, ast.Name) else None
     name = getattr(called, "__name__", ast.unparse(call.func))
-    if not name.endswith(("_exporter", "_consumer")):
+    positions = _POSITIONS.get(name.rpartition("_")[2])
+    if not positions:
         return CallSite()
     arguments = {keyword.arg: keyword.value for keyword in call.keywords if keyword.arg}
-    if first := call.args[0] if call.args else arguments.get("obj") or arguments.get("fn"):
-        arguments |= {} if isinstance(first, ast.Starred) else {"": first}
+    plain = takewhile(lambda argument: not isinstance(argument, ast.Starred), call.args)
+    arguments |= dict(zip(positions, plain, strict=False))
+    if first := arguments.pop(positions[0], None):
+        arguments[""] = first
     statements = []
     for parent, child in pairwise(path):
         for _, block in ast.iter_fields(parent):
@@ -123,9 +129,22 @@ def _names_set(statement: ast.stmt) -> set[str]:
     return set()
 
 
+def _is_short(value: object) -> bool:
+    """Whether the value suits a line of a test. It looks at no more of it than would fit."""
+    room, waiting = _LONGEST_LITERAL, [value]
+    while waiting and room >= 0:
+        part = waiting.pop()
+        room -= 1 + (len(part) if isinstance(part, str | bytes | tuple | list | dict) else 0)
+        if room >= 0 and isinstance(part, tuple | list | dict):
+            waiting += part.items() if isinstance(part, dict) else part
+    return room >= 0
+
+
 def _literal(value: object) -> str | None:
     if type(value) is Buffer:
         return f"bufcheck.{value!r}"
+    if not _is_short(value):
+        return None
     if type(value) in (bool, int, float, str, bytes, tuple, list, dict, type(None)):
         with contextlib.suppress(SyntaxError, ValueError):
             if ast.literal_eval(text := repr(value)) == value:
@@ -202,11 +221,14 @@ class TestWriter:
     def __init__(self, role: str, subject: object, options: Mapping[str, object]) -> None:
         self._role, self._subject, self._options = role, subject, options
         self._site: CallSite | None = None
-        self._names: list[str] = []
+
+    @property
+    def site(self) -> CallSite:
+        self._site = self._site or _find_site()
+        return self._site
 
     def write(self, rule: str, *more: str, fails_on_warnings: bool = False) -> str:
-        self._site = self._site or _find_site()
-        test = _Test(self._site)
+        test = _Test(self.site)
         arguments = [test.spell("", self._subject, self._role)]
         for key, value in self._options.items():
             arguments += [] if value is None else [f"{key}={test.spell(key, value, key)}"]
@@ -214,6 +236,4 @@ class TestWriter:
         call = f"bufcheck.assert_{self._role}({listed})"
         if fails_on_warnings:
             call = f"assert not bufcheck.check_{self._role}({listed}).findings"
-        self._names.append(rule)
-        repeats = self._names.count(rule)
-        return test.text(rule.replace("-", "_") + f"_{repeats}" * (repeats > 1), call)
+        return test.text(rule.replace("-", "_"), call)

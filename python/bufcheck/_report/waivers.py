@@ -9,6 +9,8 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any, TypeAlias
 
+_LARGEST_FILE = 1 << 20
+
 
 class WaiverError(ValueError):
     """Waivers that cannot be used."""
@@ -54,10 +56,21 @@ def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if key in members:
             raise ValueError(f"duplicate key {json.dumps(key)}")
         members[key] = value
-    return {key: value for key, value in members.items() if value is not None}
+    return members
+
+
+def _members(entry: dict[str, Any], known: Collection[str]) -> dict[str, Any]:
+    """A key whose value is null counts as left out, though it must be a known one."""
+    require_known("key", entry, known)
+    for key, value in entry.items():
+        if isinstance(value, str) and any(c == "\0" or "\ud800" <= c <= "\udfff" for c in value):
+            raise ValueError(f"{key} cannot hold \\u0000, or half of a surrogate pair")
+    return {key: value for key, value in entry.items() if value is not None}
 
 
 def _entries(raw: bytes) -> list[Any]:
+    if len(raw) > _LARGEST_FILE:
+        raise ValueError("the file is over the limit of 1 MiB")
     try:
         text = raw.decode(json.detect_encoding(raw)).lstrip("\ufeff").removesuffix("\x1a")
     except UnicodeDecodeError as error:
@@ -72,8 +85,10 @@ def _entries(raw: bytes) -> list[Any]:
         raise ValueError(f"not valid JSON at {place}: {error.msg}") from None
     if not isinstance(document, dict):
         raise ValueError("the JSON must be an object, in braces")
-    require_known("key", document, ("bufcheck", "waivers"))
-    if document.get("bufcheck", 1) != 1:
+    document = _members(document, ("bufcheck", "waivers"))
+    if type(version := document.get("bufcheck", 1)) not in (int, float):
+        raise ValueError("bufcheck must be a whole number")
+    if version != 1:
         raise ValueError('"bufcheck" must be 1, the only version there is')
     if not isinstance(entries := document.get("waivers"), list):
         raise ValueError('it needs a list called "waivers"')
@@ -88,7 +103,7 @@ def load_waivers(path: str | os.PathLike[str]) -> list[Waiver]:
             place = f"{os.fspath(path)}: waiver {number}"
             if not isinstance(entry, dict):
                 raise ValueError("it must be an object, in braces")
-            require_known("key", entry, ("rule", "reason", "subject", "when"))
+            entry = _members(entry, ("rule", "reason", "subject", "when"))
             waivers.append(Waiver(**{"rule": "", "reason": "", **entry}))
     except (ValueError, RecursionError) as error:
         raise WaiverError(f"{place}: {error}") from None

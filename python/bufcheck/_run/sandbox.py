@@ -10,9 +10,11 @@ import gc
 import mmap
 import os
 import resource
+import select
 import signal
 import struct
 import sys
+import tempfile
 import threading
 import time
 import traceback
@@ -22,21 +24,40 @@ from multiprocessing.connection import Connection, Pipe
 from typing import Any, Concatenate, Generic, NoReturn, ParamSpec, Self, TypeVar
 
 from .. import _native
+from .._rules import Fault
+from .autopsy import cause_of_death
+from .threads import count_threads
 
 Subject = TypeVar("Subject")
 Result = TypeVar("Result")
 Arguments = ParamSpec("Arguments")
 
 _TICK = 0.05
+_MOST_LOG = 1 << 16
+_RUNNING = -1
 _SECONDS = struct.Struct("d")
 
 
 class Died(Exception):
-    """A call did not come back. `rule` is crash, exit or hang."""
+    """A call did not come back."""
 
-    def __init__(self, rule: str, message: str) -> None:
-        super().__init__(rule, message)
-        self.rule, self.message = rule, message
+    def __init__(self, fault: Fault) -> None:
+        super().__init__(fault)
+        self.fault = fault
+
+
+class _Wait:
+    """Time spent waiting. A long gap between two looks means that this process was stopped too, as
+    by Ctrl-Z, and so counts for little."""
+
+    def __init__(self) -> None:
+        self._seconds, self._last = 0.0, time.monotonic()
+
+    def seconds(self) -> float:
+        now = time.monotonic()
+        self._seconds += min(now - self._last, 2 * _TICK)
+        self._last = now
+        return self._seconds
 
 
 def _flush_output() -> None:
@@ -45,31 +66,15 @@ def _flush_output() -> None:
             stream.flush()
 
 
-def _has_other_threads() -> bool:
-    try:
-        return len(os.listdir("/proc/self/task")) > 1
-    except OSError:
-        return threading.active_count() > 1
-
-
 def _watch_sleep(thread: int, asleep: mmap.mmap) -> None:
     """Keeps in `asleep` how long the thread has gone without the processor and the GIL."""
     clock = time.pthread_getcpuclockid(thread)
-    used, since = -1.0, 0.0
+    used, wait = -1.0, _Wait()
     while True:
         if used != (used := time.clock_gettime(clock)):
-            since = time.monotonic()
-        _SECONDS.pack_into(asleep, 0, time.monotonic() - since)
+            wait = _Wait()
+        _SECONDS.pack_into(asleep, 0, wait.seconds())
         time.sleep(_TICK)
-
-
-def _cause_of_death(status: int | None) -> Died:
-    if status is None:
-        return Died("crash", "the process died")
-    if not os.WIFSIGNALED(status):
-        return Died("exit", f"the process ended with status {os.WEXITSTATUS(status)}")
-    number = os.WTERMSIG(status)
-    return Died("crash", f"the process died of signal {number} ({signal.strsignal(number)})")
 
 
 class Sandbox(Generic[Subject]):
@@ -86,11 +91,20 @@ class Sandbox(Generic[Subject]):
 
     def __enter__(self) -> Self:
         self._asleep = mmap.mmap(-1, _SECONDS.size)
+        self._log = tempfile.TemporaryFile(buffering=0)
+        self._is_watching = False
         return self
 
     def __exit__(self, *_: object) -> None:
         self.restart()
         self._asleep.close()
+        self._log.close()
+        if self._is_watching:
+            _native.unwatch_faults()
+
+    @property
+    def is_isolated(self) -> bool:
+        return self._isolate and not self._needs_threads
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -107,6 +121,9 @@ class Sandbox(Generic[Subject]):
         """Raises Died after a crash, or after `patience` seconds."""
 
         def here() -> Result:
+            if not self._is_watching:
+                _native.watch_faults(-1)
+                self._is_watching = True
             return method(self._subject, *arguments, **keywords)
 
         if not self._isolate:
@@ -118,11 +135,19 @@ class Sandbox(Generic[Subject]):
         except Died as death:
             waited = _SECONDS.unpack(self._asleep)[0] > self._timeout / 2
             is_in_doubt = waited and self.patience == self._timeout and not self._has_hung
-            if death.rule != "hang" or not is_in_doubt:
+            if death.fault.rule != "hang" or not is_in_doubt:
                 raise
             result = self._call_on_a_thread(here)
             self._needs_threads = True
         return result
+
+    def hand_back(self, result: object) -> tuple[Any, ...]:
+        """For a method that cannot return: in the child, ends this call with the result, and gives
+        the arguments of the next."""
+        _flush_output()
+        self._pipe.send(("", result))
+        arguments: tuple[Any, ...] = self._pipe.recv()[1]
+        return arguments
 
     def restart(self) -> None:
         """The next call gets a process that has made no other."""
@@ -131,8 +156,12 @@ class Sandbox(Generic[Subject]):
                 os.kill(self._pid, signal.SIGKILL)
             self._reap(0)
 
+    def _death(self, status: int | None) -> Died:
+        self._log.seek(0)
+        return Died(cause_of_death(self._log.read(_MOST_LOG).decode(errors="replace"), status))
+
     def _hang(self) -> Died:
-        return Died("hang", f"there was no result after {self.patience:g} seconds")
+        return Died(Fault("hang", f"there was no result after {self.patience:g} seconds"))
 
     def _call_on_a_thread(self, call: Callable[[], Result]) -> Result:
         results: list[Result] = []
@@ -146,7 +175,9 @@ class Sandbox(Generic[Subject]):
 
         thread = threading.Thread(target=run, name="bufcheck", daemon=True)
         thread.start()
-        thread.join(self.patience)
+        wait = _Wait()
+        while thread.is_alive() and wait.seconds() <= self.patience:
+            thread.join(_TICK)
         if errors:
             raise errors[0]
         if not results:
@@ -158,39 +189,44 @@ class Sandbox(Generic[Subject]):
         if not self._pid:
             self._start()
         _SECONDS.pack_into(self._asleep, 0, 0.0)
-        start = time.monotonic()
+        start, wait = time.monotonic(), _Wait()
         try:
             self._pipe.send(request)
             # Another thread's child may hold the pipe open, so its end is no sure sign.
-            while not self._pipe.poll(_TICK):
-                if death := self._reap(os.WNOHANG):
-                    raise death
-                if time.monotonic() - start > self.patience:
+            while not self._poll.poll(1000 * _TICK):
+                if (status := self._reap(os.WNOHANG)) != _RUNNING:
+                    raise self._death(status)
+                if wait.seconds() > self.patience:
                     self.restart()
                     raise self._hang()
             failure, result = self._pipe.recv()
         except (EOFError, ConnectionError):
-            raise self._reap(0) or _cause_of_death(None) from None
+            raise self._death(self._reap(0)) from None
         if failure:
             raise RuntimeError(f"the check could not go on:\n{failure}")
         self.slowest = max(self.slowest, time.monotonic() - start)
         return result
 
-    def _reap(self, options: int) -> Died | None:
+    def _reap(self, options: int) -> int | None:
+        """The child's status, if that can be known."""
         status: int | None
         try:
             pid, status = os.waitpid(self._pid, options)
         except ChildProcessError:  # the program ignores SIGCHLD
             pid, status = self._pid, None
         if pid == 0:
-            return None
+            return _RUNNING
         self._pid = 0
         self._pipe.close()
-        return _cause_of_death(status)
+        return status
 
     def _start(self) -> None:
         self._pipe, childs_end = Pipe()
-        self._had_threads = _has_other_threads()
+        self._poll = select.poll()
+        self._poll.register(self._pipe, select.POLLIN)
+        self._log.seek(0)
+        self._log.truncate()
+        self._had_threads = count_threads() > 1
         _flush_output()
         self._pid = _native.fork()
         if self._pid == 0:
@@ -200,6 +236,7 @@ class Sandbox(Generic[Subject]):
     def _serve(self, pipe: Connection) -> NoReturn:
         try:
             self._pipe.close()
+            self._pipe = pipe
             self._prepare_child()
             while True:
                 method, arguments, keywords = pipe.recv()
@@ -217,9 +254,10 @@ class Sandbox(Generic[Subject]):
     def _prepare_child(self) -> None:
         gc.freeze()  # the parent's garbage is not the child's to finalize
         faulthandler.disable()
+        _native.watch_faults(self._log.fileno())
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         warnings.simplefilter("ignore")
         if self._had_threads and hasattr(time, "pthread_getcpuclockid"):
             arguments = threading.get_ident(), self._asleep
-            threading.Thread(target=_watch_sleep, args=arguments, daemon=True).start()
+            threading.Thread(None, _watch_sleep, "bufcheck", arguments, daemon=True).start()

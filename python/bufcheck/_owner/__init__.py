@@ -1,0 +1,1 @@
+"""Checking that memory lives as long as its views, and no longer."""
