@@ -18,7 +18,7 @@ INTRODUCTION = """\
 
 What bufcheck reports of CPython and of widely used packages, on {machine}. Every input
 was valid. A finding is a difference from the protocol as
-[the rules](python.md#rules-for-exporters) state it. Many do no harm to the consumers in use.
+[the rules](python-rules.md) state it. Many do no harm to the consumers in use.
 Warnings are in *italics*.
 
 `ci/conformance` writes this page. `--python PATH` adds an interpreter to the two CPython sections,
