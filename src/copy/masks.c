@@ -87,7 +87,8 @@ bool bci_shuffle_make(bci_shuffle *shuffle, const bci_plan *plan) {
     shuffle->loads = 0;
     for (unsigned pending = shuffle->written; pending;)
         pending = add_load(shuffle, pending, line.src_stride);
-    return shuffle->loads < units;
+    shuffle->moves_saved = units - shuffle->loads;
+    return shuffle->moves_saved > 0;
 }
 
 void bci_weave_make(bci_weave *weave, bci_axis channels, ptrdiff_t unit, bool to_planes) {

@@ -19,6 +19,7 @@ typedef struct bci_shuffle {
     unsigned written;         /* a bit for each byte of an item in those whole cells */
     ptrdiff_t from[BCI_LANE]; /* the source offset of each of those bytes */
     int loads;
+    ptrdiff_t moves_saved; /* by each store */
     ptrdiff_t offsets[BCI_LANE];
     uint8_t masks[BCI_LANE][BCI_LANE];
 } bci_shuffle;

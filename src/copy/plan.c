@@ -42,7 +42,7 @@ void bci_plan_make(bci_plan *plan, const bci_layout *dst, const bci_layout *src,
     plan->dst_offset = plan->src_offset = 0;
     plan->rank = 0;
     for (int dim = dst->ndim - 1; dim >= first; dim--) {
-        bci_axis axis = {dst->shape[dim], dst->strides[dim], src->strides[dim]};
+        bci_axis axis = {dst->shape[dim], dst->strides[dim], src->strides[dim], NULL, NULL};
         /* Items that share one destination need only one writer. */
         if (axis.extent == 1 || axis.dst_stride == 0)
             continue;

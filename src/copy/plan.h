@@ -6,6 +6,7 @@
 
 typedef struct bci_axis {
     ptrdiff_t extent, dst_stride, src_stride;
+    const ptrdiff_t *dst_at, *src_at; /* in a panel's block, offsets take the place of strides */
 } bci_axis;
 
 /* Axes run from the innermost, by rising dst_stride. Every extent is above 1 and every dst_stride

@@ -27,18 +27,31 @@ void bci_transfer_prepare(bci_transfer *t, const bci_layout *dst, const bci_layo
     bci_plan_make(&t->job.plan, dst, src, t->outer);
 }
 
+/* Lists the rows along the last of the outer dimensions in the job's panel, a batch at a time. */
+static void copy_batches(bci_transfer *t, int dim, char *dst, char *src) {
+    bci_list *list = t->job.batch.dst_stride ? &t->job.panel.columns : &t->job.panel.rows;
+    for (ptrdiff_t first = 0; first < t->shape[dim]; first += list->count) {
+        char *to = follow(&t->to, dst, dim, first), *from = follow(&t->from, src, dim, first);
+        list->count = list->period = bci_min(t->job.batch.extent, t->shape[dim] - first);
+        for (ptrdiff_t i = 0; i < list->count; i++) {
+            list->dst[i] =
+                (ptrdiff_t)((uintptr_t)follow(&t->to, dst, dim, first + i) - (uintptr_t)to);
+            list->src[i] =
+                (ptrdiff_t)((uintptr_t)follow(&t->from, src, dim, first + i) - (uintptr_t)from);
+        }
+        bci_job_run(&t->job, to, from);
+    }
+}
+
 static void copy_rows(bci_transfer *t, int dim, char *dst, char *src) {
     if (dim == t->outer) {
-        if (t->rows.count == BCI_BATCH) {
-            bci_job_run(&t->job, &t->rows);
-            t->rows.count = 0;
-        }
-        t->rows.dst[t->rows.count] = dst;
-        t->rows.src[t->rows.count++] = src;
-        return;
+        bci_job_run(&t->job, dst, src);
+    } else if (dim + 1 == t->outer && t->job.batch.extent) {
+        copy_batches(t, dim, dst, src);
+    } else {
+        for (ptrdiff_t i = 0; i < t->shape[dim]; i++)
+            copy_rows(t, dim + 1, follow(&t->to, dst, dim, i), follow(&t->from, src, dim, i));
     }
-    for (ptrdiff_t i = 0; i < t->shape[dim]; i++)
-        copy_rows(t, dim + 1, follow(&t->to, dst, dim, i), follow(&t->from, src, dim, i));
 }
 
 /* Returns the end of the list. */
@@ -69,10 +82,11 @@ static char **pin_rows(bci_transfer *t) {
     return table;
 }
 
-/* Whether a step along the last of the `outer` dimensions mostly stays within a cache line. */
-static bool rows_interleave(const bci_layout *side, int outer) {
-    return side->outer < outer && side->shape[outer - 1] > 1 && side->strides[outer - 1] != 0 &&
-           bci_abs(side->strides[outer - 1]) < BCI_CACHE_LINE / 2;
+/* The stride of the last of the `outer` dimensions, if a step mostly stays within a cache line. */
+static ptrdiff_t interleaving(const bci_layout *side, int outer) {
+    if (side->outer == outer || side->shape[outer - 1] == 1)
+        return 0;
+    return bci_abs(side->strides[outer - 1]) < BCI_CACHE_LINE / 2 ? side->strides[outer - 1] : 0;
 }
 
 int bci_transfer_run(bci_transfer *t) {
@@ -82,11 +96,13 @@ int bci_transfer_run(bci_transfer *t) {
         if (!pinned)
             return BC_ERROR_NO_MEMORY;
     }
-    bci_job_choose(&t->job, t->dst->len,
-                   rows_interleave(t->dst, t->outer) || rows_interleave(t->src, t->outer));
-    t->rows.count = 0;
+    bci_axis *batch = &t->job.batch;
+    *batch = (bci_axis){.dst_stride = interleaving(t->dst, t->outer),
+                        .src_stride = interleaving(t->src, t->outer)};
+    if (batch->dst_stride || batch->src_stride)
+        batch->extent = bci_min(t->shape[t->outer - 1], BCI_USUAL_PIECE);
+    bci_job_choose(&t->job, t->dst->len);
     copy_rows(t, 0, t->to.buf, t->from.buf);
-    bci_job_run(&t->job, &t->rows);
     free(pinned);
     return BC_OK;
 }

@@ -16,7 +16,6 @@ typedef struct bci_transfer {
     ptrdiff_t shape[BC_MAX_NDIM];
     bci_route to, from;
     bci_job job;
-    bci_rows rows; /* found, and not yet copied */
 } bci_transfer;
 
 /* Makes the job's plan. */

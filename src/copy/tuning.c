@@ -13,13 +13,23 @@ static const bci_isa *best_isa(void) {
 #endif
 }
 
+/* AMD's last cache is fast enough that plain moves of wide units beat streaming for longer. */
+static ptrdiff_t wide_unit_grace(void) {
+#if defined(BCI_X86)
+    return __builtin_cpu_is("amd") ? 4 : 1;
+#else
+    return 1;
+#endif
+}
+
 static bci_tuning usual_tuning(void) {
     return (bci_tuning){.isa = best_isa(),
                         .choose_from = 256,
                         .tile = 64 << 10,
                         .prefetch_from = 6 << 20,
                         .stream_from = 4 << 20,
-                        .stream_row = 512};
+                        .stream_row = 512,
+                        .wide_unit_grace = wide_unit_grace()};
 }
 
 #ifdef BC_TUNABLE

@@ -8,11 +8,13 @@
 /* Sizes are in bytes. */
 typedef struct bci_tuning {
     const bci_isa *isa;
-    ptrdiff_t choose_from;   /* a smaller copy would not repay the choice of a kernel */
-    ptrdiff_t tile;          /* small beside the second-level cache */
-    ptrdiff_t prefetch_from; /* a smaller copy is likely to be in a cache already */
-    ptrdiff_t stream_from;   /* a smaller destination is worth keeping in the caches */
-    ptrdiff_t stream_row;    /* a shorter row has too few whole cache lines */
+    ptrdiff_t choose_from;     /* a smaller copy would not repay the choice of a kernel */
+    ptrdiff_t tile;            /* small beside the second-level cache */
+    ptrdiff_t prefetch_from;   /* a smaller copy is likely to be in a cache already */
+    ptrdiff_t stream_from;     /* a smaller destination is worth keeping in the caches */
+    ptrdiff_t stream_row;      /* a shorter row has too few whole cache lines */
+    ptrdiff_t wide_unit_grace; /* multiplies the sizes for prefetching and streaming, for units of 8
+                                  bytes or more */
 } bci_tuning;
 
 bci_tuning bci_current_tuning(void);
@@ -43,6 +45,14 @@ static inline bool bci_skips_plans(void) {
     return true;
 }
 #endif
+
+static inline bci_kernel *bci_take_kernel(const bci_isa *isa, bci_kernel_id id) {
+#ifdef BC_TUNABLE
+    if (bci_kernel_watcher)
+        bci_kernel_watcher(isa, id);
+#endif
+    return isa->kernels[id];
+}
 
 /* For so few items, a plan would cost more than it saves. */
 enum { BCI_FEW = 16 };

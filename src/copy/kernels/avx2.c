@@ -15,9 +15,9 @@ BCI_INLINE TARGET void store(void *to, vector bytes) {
     _mm256_storeu_si256(to, bytes);
 }
 
-BCI_INLINE TARGET vector load_lanes(const void *from, ptrdiff_t gap) {
-    const __m128i high = _mm_loadu_si128((const void *)((const char *)from + gap));
-    return _mm256_inserti128_si256(_mm256_castsi128_si256(_mm_loadu_si128(from)), high, 1);
+BCI_INLINE TARGET vector load_pair(const void *low, const void *high) {
+    return _mm256_inserti128_si256(_mm256_castsi128_si256(_mm_loadu_si128(low)),
+                                   _mm_loadu_si128(high), 1);
 }
 
 BCI_INLINE TARGET void store_lanes(char *to, ptrdiff_t gap, vector bytes) {

@@ -46,7 +46,9 @@
 enum {
     BCI_LANE = 16,       /* bytes that one shuffle can rearrange */
     BCI_CACHE_LINE = 64, /* also the shortest gap that is never read */
+    BCI_LINE_LANES = BCI_CACHE_LINE / BCI_LANE,
     BCI_NO_BYTE = 0x80,  /* in a shuffle's mask, gives zero */
+    BCI_LONG_UNIT = 256, /* from here on, memcpy's call is cheap and any order of units will do */
     BCI_MAX_CHANNELS = 4
 };
 
@@ -62,11 +64,17 @@ typedef enum bci_kernel_id {
     BCI_MOVE_UNDER_32,
     BCI_MOVE_MEDIUM,
     BCI_MOVE_LONG,
+    BCI_GATHER_1, /* the same sizes, in a panel */
+    BCI_GATHER_MEDIUM = BCI_GATHER_1 + BCI_MOVE_MEDIUM,
     BCI_TRANSPOSE_1, /* units of this many bytes */
     BCI_TRANSPOSE_2,
     BCI_TRANSPOSE_4,
     BCI_TRANSPOSE_8,
     BCI_TRANSPOSE_3,
+    BCI_CROSS_1, /* the same, by a panel's lists */
+    BCI_CROSS_2,
+    BCI_CROSS_4,
+    BCI_CROSS_8,
     BCI_WEAVE_2, /* this many channels */
     BCI_WEAVE_3,
     BCI_WEAVE_4,
@@ -94,8 +102,40 @@ typedef struct bci_isa {
 
 extern const bci_isa bci_portable, bci_ssse3, bci_avx2, bci_avx512, bci_neon;
 
+/* The widest instruction set, from `isa` down, that has the kernel and a vector within `bytes`. */
+static inline const bci_isa *bci_find_isa(const bci_isa *isa, bci_kernel_id id, ptrdiff_t bytes) {
+    while (isa && (!isa->kernels[id] || isa->width > bytes))
+        isa = isa->narrower;
+    return isa;
+}
+
+/* The base-2 logarithm of a unit that divides a lane, or -1. */
+static inline int bci_unit_log(ptrdiff_t unit) {
+    static const signed char logs[BCI_LANE + 1] = {-1, 0,  1,  -1, 2,  -1, -1, -1, 3,
+                                                   -1, -1, -1, -1, -1, -1, -1, 4};
+    return unit <= BCI_LANE ? logs[unit] : -1;
+}
+
+static inline bci_kernel_id bci_move_for(ptrdiff_t unit) {
+    const int log = bci_unit_log(unit);
+    return log >= 0               ? (bci_kernel_id)(BCI_MOVE_1 + log)
+           : unit < 4             ? BCI_MOVE_UNDER_4
+           : unit < 8             ? BCI_MOVE_UNDER_8
+           : unit < 16            ? BCI_MOVE_UNDER_16
+           : unit < 32            ? BCI_MOVE_UNDER_32
+           : unit < BCI_LONG_UNIT ? BCI_MOVE_MEDIUM
+                                  : BCI_MOVE_LONG;
+}
+
 /* In stream.c, for SSSE3's table. */
 bci_kernel bci_stream;
+
+/* Streaming stores are not ordered with later ones, such as the release of a lock. */
+static inline void bci_stream_fence(void) {
+#ifdef BCI_X86
+    __builtin_ia32_sfence();
+#endif
+}
 
 #if defined(__GNUC__)
 #define BCI_HINT(address, nearness) __builtin_prefetch((const void *)(address), 0, nearness)

@@ -15,9 +15,9 @@ BCI_INLINE void store(void *to, vector bytes) {
     vst1q_u8(to, bytes);
 }
 
-BCI_INLINE vector load_lanes(const void *from, ptrdiff_t gap) {
-    (void)gap;
-    return load(from);
+BCI_INLINE vector load_pair(const void *low, const void *high) {
+    (void)high;
+    return load(low);
 }
 
 BCI_INLINE void store_lanes(char *to, ptrdiff_t gap, vector bytes) {

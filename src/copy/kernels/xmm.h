@@ -6,9 +6,9 @@ BCI_INLINE TARGET vector load(const void *from) {
     return _mm_loadu_si128(from);
 }
 
-BCI_INLINE TARGET vector load_lanes(const void *from, ptrdiff_t gap) {
-    (void)gap;
-    return load(from);
+BCI_INLINE TARGET vector load_pair(const void *low, const void *high) {
+    (void)high;
+    return load(low);
 }
 
 BCI_INLINE TARGET vector shuffle(vector bytes, vector mask) {

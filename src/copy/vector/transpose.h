@@ -45,6 +45,51 @@ BCI_INLINE TARGET void transpose(const bci_job *job, const bci_axis axes[2], cha
     }
 }
 
+/* Places the lane of the source that starts with `row`, or ends with the last row. Sets `to` for
+ * each unit in it, to NULL for a gap or a row that is done. Returns the next row. */
+BCI_INLINE ptrdiff_t place_lane(const bci_axis *rows, ptrdiff_t row, ptrdiff_t *lane, char **to,
+                                char *dst, int unit) {
+    const ptrdiff_t extent = rows->extent, *src_at = rows->src_at, *dst_at = rows->dst_at;
+    const ptrdiff_t start = *lane = bci_min(src_at[row], src_at[extent - 1] + unit - BCI_LANE);
+    BCI_UNROLL
+    for (ptrdiff_t i = 0; i < BCI_LANE / unit; i++)
+        to[i] = row < extent && src_at[row] == start + i * unit ? dst + dst_at[row++] : NULL;
+    return row;
+}
+
+/* The same by a panel's lists, whose rows may have short gaps in the source. Those are transposed
+ * too, and not stored. It goes `depth` lanes down each column before the next, so that it can use
+ * up a cache line at once. */
+BCI_INLINE TARGET void cross(const bci_job *job, const bci_axis axes[2], char *dst, const char *src,
+                             int unit) {
+    const bci_axis columns = axes[0];
+    const ptrdiff_t side = BCI_LANE / unit, width = LANES * side;
+    vector rows[BCI_LANE];
+    for (ptrdiff_t row = 0; row < axes[1].extent;) {
+        ptrdiff_t lanes[BCI_LINE_LANES], depth = 0;
+        char *to[BCI_LINE_LANES][BCI_LANE];
+        for (; depth < job->panel.depth && row < axes[1].extent; depth++)
+            row =
+                place_lane(&axes[1], row, &lanes[depth], to[depth], dst + columns.dst_at[0], unit);
+        BCI_EACH_BLOCK(column, width, columns.extent - width) {
+            const ptrdiff_t *at = columns.src_at + column;
+            for (ptrdiff_t k = 0; k < depth; k++) {
+                const char *from = src + lanes[k];
+                FORGET_ORIGIN(from);
+                BCI_UNROLL
+                for (ptrdiff_t i = 0; i < side; i++)
+                    rows[i] = load_pair(from + at[i], from + at[i + width - side]);
+                transpose_lanes(rows, unit);
+                BCI_UNROLL
+                for (ptrdiff_t i = 0; i < side; i++) {
+                    if (to[k][i])
+                        store(to[k][i] + column * unit, rows[i]);
+                }
+            }
+        }
+    }
+}
+
 /* Units of 3 bytes are widened to 4 for the transposition. A lane then holds 4 bytes too many,
  * which belong to the next block. So blocks stop short of the edges, and plain moves finish those.
  */
@@ -76,9 +121,10 @@ static TARGET void transpose_3(const bci_job *job, const bci_axis axes[2], char 
             }
         }
     }
-    const bci_axis right[2] = {{height, dst_pitch, unit},
-                               {axes[0].extent - columns, unit, src_pitch}};
-    const bci_axis bottom[2] = {axes[0], {axes[1].extent - height, dst_pitch, unit}};
+    bci_axis right[2] = {axes[1], axes[0]}, bottom[2] = {axes[0], axes[1]};
+    right[0].extent = height;
+    right[1].extent -= columns;
+    bottom[1].extent -= height;
     bci_kernel *move = bci_portable.kernels[BCI_MOVE_UNDER_4];
     move(job, right, dst + columns * unit, src + columns * src_pitch);
     move(job, bottom, dst + height * dst_pitch, src + height * unit);

@@ -6,6 +6,10 @@
 
 enum { WIDTH = LANES * BCI_LANE };
 
+BCI_INLINE TARGET vector load_lanes(const void *from, ptrdiff_t gap) {
+    return load_pair(from, (const char *)from + (LANES - 1) * gap);
+}
+
 /* Stops the compiler from keeping a pointer for each row of a block, which would spill them. */
 #define FORGET_ORIGIN(pointer) __asm__("" : "+r"(pointer))
 
