@@ -277,7 +277,34 @@ TEST(a_failed_allocation_writes_nothing) {
     assert_nothing_written();
 }
 
-/* The other tests reach tiles, prefetching and streaming only by lowering their thresholds. */
+/* Rows that interleave on the packed side are listed a batch at a time, with a short last batch. */
+TEST(row_pointers_in_fortran_order_are_right_under_every_variant) {
+    enum { HEIGHT = 261, WIDTH = 19, MOST = HEIGHT * WIDTH * 8 };
+    static unsigned char rows[MOST], columns[MOST], expected[MOST], back[MOST];
+    unsigned char *table[HEIGHT];
+    for (ptrdiff_t size = 1; size <= 8; size++) {
+        const ptrdiff_t pitch = WIDTH * size, len = HEIGHT * pitch;
+        for (ptrdiff_t i = 0; i < len; i++) {
+            const ptrdiff_t row = HEIGHT - 1 - i / pitch, column = i % pitch / size;
+            expected[(column * HEIGHT + row) * size + i % size] = back[i] =
+                (unsigned char)(1 + i % 251);
+            table[row] = rows + i / pitch * pitch;
+        }
+        bc_view view = view_of(table, size, 2, DIMS(HEIGHT, WIDTH), DIMS(CELL, size));
+        view.suboffsets = DIMS(0, -1);
+        for (unsigned variant = 0; variant < BCI_VARIANT_COUNT; variant++) {
+            bci_select_variant(variant);
+            memset(rows, 0, MOST);
+            memset(columns, 0, MOST);
+            assert_int_equal(bc_from_contiguous(&view, expected, len, 'F'), BC_OK);
+            assert_memory_equal(rows, back, (size_t)len);
+            assert_int_equal(bc_to_contiguous(columns, &view, len, 'F'), BC_OK);
+            assert_memory_equal(columns, expected, (size_t)len);
+        }
+    }
+}
+
+/* The other tests reach blocks, prefetching and streaming only by lowering their thresholds. */
 TEST(large_transpositions_are_right_with_the_usual_tuning) {
     static const struct {
         ptrdiff_t itemsize, rows, columns;
@@ -312,4 +339,5 @@ RUN_TESTS(T(orders_give_the_items_in_sequence), T(a_refusal_names_its_cause_and_
           T(a_copy_may_overwrite_an_inner_table),
           T(a_copy_may_overwrite_the_arrays_that_describe_it),
           T(a_table_between_its_rows_needs_no_allocation), T(a_failed_allocation_writes_nothing),
+          T(row_pointers_in_fortran_order_are_right_under_every_variant),
           T(large_transpositions_are_right_with_the_usual_tuning))
