@@ -126,6 +126,13 @@ OTHERS = [
     Layout("one column of f64 200k×16", "f8", (200_000, 16), lambda a: a[:, 3]),
 ]
 
+TENSORS = [
+    Layout("f32 256³, axes (0,2,1)", "f4", (256,) * 3, lambda a: a.swapaxes(1, 2)),
+    Layout("f32 256³, axes reversed", "f4", (256,) * 3, np.transpose),
+    Layout("f32 64⁴, axes reversed", "f4", (64,) * 4, np.transpose),
+    Layout("f32 16×15×16×15×16×16, axes reversed", "f4", (16, 15, 16, 15, 16, 16), np.transpose),
+]
+
 # Each is far larger than a cache. The second of a pair has ten times the bytes.
 SCALED = {
     "transpose f32, odd rows": [transposed("", "f4", n, n) for n in (3001, 9487)],

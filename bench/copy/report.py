@@ -1,5 +1,6 @@
 """Writes the figures into docs/performance.md, between its markers, and draws the chart."""
 
+import os
 import platform
 import re
 import subprocess
@@ -66,6 +67,23 @@ def summary(groups: dict[str, Speeds]) -> str:
     return table(heads, (line(title, speeds) for title, speeds in groups.items()))
 
 
+def sweep(seed: int, speeds: Speeds) -> str:
+    def over(who: str, name: str) -> float:
+        return speeds[name][LIBRARY] / speeds[name][who]
+
+    def line(name: str, names: list[str]) -> tuple[str, str, str]:
+        numpy, memcpy = (geometric_mean(over(who, n) for n in names) for who in ("NumPy", "memcpy"))
+        return name, f"{numpy:.2f}×", f"{memcpy:.0%}"
+
+    ranked = sorted(speeds, key=lambda name: over("NumPy", name))
+    behind = sum(over("NumPy", name) < 0.9 for name in ranked)
+    rows = [line("**Geometric mean**", ranked), *(line(name, [name]) for name in ranked[:5])]
+    return (
+        f"With seed {seed}, {behind} of {len(ranked)} layouts are below 0.9× NumPy. "
+        "The five worst follow the mean.\n\n" + table(("Layout", "Over NumPy", "Of memcpy"), rows)
+    )
+
+
 def machine() -> str:
     cpuinfo = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", cpuinfo.read_text()) if cpuinfo.exists() else None
@@ -73,6 +91,7 @@ def machine() -> str:
     return (
         f"Measured on {model[1] if model else platform.machine()}, with {compiler},\n"
         f"CPython {platform.python_version()}, NumPy {np.__version__} and OpenCV {cv2.__version__}."
+        f"\nThe load average was {os.getloadavg()[0]:.1f}, on {os.cpu_count()} cores."
     )
 
 
@@ -92,9 +111,17 @@ def draw(speeds: Speeds) -> None:
 
 
 def write(
-    common: Speeds, others: Speeds, calls: Speeds, scaling: dict[str, list[dict[str, float]]]
+    *,
+    random: str,
+    tensors: Speeds,
+    common: Speeds,
+    others: Speeds,
+    calls: Speeds,
+    scaling: dict[str, list[dict[str, float]]],
 ) -> None:
     parts = {
+        "sweep": random,
+        "tensors": speed_table(tensors),
         "summary": summary({"Common layouts": common, "Other layouts": others}),
         "machine": machine(),
         "common": speed_table(common),
@@ -126,4 +153,4 @@ def write(
         text = f"{before}{opening}{part}\n{closing}{after}"
     page.write_text(text, encoding="utf-8")
     draw(common)
-    print(parts["summary"])
+    print(random, parts["summary"], sep="\n\n")
