@@ -24,7 +24,7 @@ void *afl_custom_init(void *afl, unsigned seed) {
         bk_internal_error("this mutator works only under `bufcheck fuzz --engine afl`");
     module *m = bk_allocate(1, sizeof *m);
     m->mutator.target = bk_targets[board->target];
-    m->mutator.abilities = board->abilities;
+    m->mutator.abilities = bk_read_abilities(board);
     m->state = seed;
     return m;
 }

@@ -11,12 +11,12 @@
 #include <unistd.h>
 
 /* Not 0, which an implementation that ends the process may give too. */
-enum { RAN_TO_THE_END = 111 };
+enum { RAN_TO_THE_END = 111, DECLINED };
 
 typedef struct replayer {
     bc_adapter adapter;
     bk_abilities abilities;
-    int passed, failed, skipped, unreadable;
+    int passed, failed, skipped, declined, unreadable;
 } replayer;
 
 static void load_adapter(replayer *r) {
@@ -36,7 +36,7 @@ static _Noreturn void run_case(const replayer *r, const char *path, const bk_cas
         bk_write_failure(stdout, c, &verdict, NULL);
     }
     fflush(stdout);
-    _exit(verdict.outcome ? EXIT_FAILURE : RAN_TO_THE_END);
+    _exit(verdict.outcome ? EXIT_FAILURE : verdict.declined ? DECLINED : RAN_TO_THE_END);
 }
 
 /* Each case has a process of its own, so that a crash hides no other. */
@@ -54,6 +54,10 @@ static void replay_case(replayer *r, const char *path, const bk_case *c) {
         die("cannot run %s: %s", path, strerror(errno));
     if (WIFEXITED(status) && WEXITSTATUS(status) == RAN_TO_THE_END) {
         r->passed++;
+        return;
+    }
+    if (WIFEXITED(status) && WEXITSTATUS(status) == DECLINED) {
+        r->declined++;
         return;
     }
     r->failed++;
@@ -85,9 +89,12 @@ int main(int argc, char **argv) {
         list_inputs(&files, argv[i]);
     for (size_t i = 0; i < files.count; i++)
         replay_file(&r, files.items[i]);
-    printf("%d passed, %d failed, %d skipped\n", r.passed, r.failed, r.skipped);
+    printf("%d passed, %d failed, %d skipped", r.passed, r.failed, r.skipped);
+    if (r.declined)
+        printf(", %d declined", r.declined);
+    putchar('\n');
     if (r.passed + r.failed == 0)
-        note("no case was run");
+        note(r.declined ? "no case was judged: the adapter declined them" : "no case was run");
     if (r.unreadable || r.passed + r.failed == 0)
         return EXIT_TROUBLE;
     return r.failed ? EXIT_FINDINGS : EXIT_CLEAN;

@@ -1,15 +1,15 @@
-# bufcheck_add_fuzzers(NAME SOURCES adapter.c ... [LIBRARIES ...] [TARGETS ...] [CORPUS ...]
-#                      [NO_SANITIZERS])
+# bufcheck_add_fuzzers(NAME SOURCES adapter.c ... [LIBRARIES ...] [TARGETS ...] [KERNELS ...]
+#                      [CORPUS ...] [NO_SANITIZERS])
 #
 # Makes NAME_adapter (an object library), NAME_replay (a program and a test), and NAME_fuzzers,
-# which builds NAME_fuzz_TARGET for each target. docs/installing.md has the details.
+# which builds NAME_fuzz_TARGET for each target and kernel. docs/installing.md has the details.
 cmake_policy(VERSION 3.21)
 
 function(bufcheck_add_fuzzers name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "NO_SANITIZERS" "" "SOURCES;LIBRARIES;TARGETS;CORPUS")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "NO_SANITIZERS" "" "SOURCES;LIBRARIES;TARGETS;KERNELS;CORPUS")
   if(arg_UNPARSED_ARGUMENTS OR NOT arg_SOURCES)
     message(FATAL_ERROR "Usage: bufcheck_add_fuzzers(NAME SOURCES file... [LIBRARIES library...] "
-                        "[TARGETS target...] [CORPUS path...] [NO_SANITIZERS])")
+                        "[TARGETS target...] [KERNELS name...] [CORPUS path...] [NO_SANITIZERS])")
   endif()
   if(NOT TARGET bufcheck::kit)
     message(FATAL_ERROR "bufcheck_add_fuzzers needs a bufcheck that was configured with "
@@ -17,6 +17,12 @@ function(bufcheck_add_fuzzers name)
   endif()
   get_property(data GLOBAL PROPERTY BUFCHECK_DATA_DIR)
   _bufcheck_choose_targets(targets "${data}/corpus/seeds" "${arg_TARGETS}")
+  _bufcheck_check_kernels("${data}/corpus/seeds" "${arg_KERNELS}")
+  list(TRANSFORM targets PREPEND "${data}/corpus/seeds/" OUTPUT_VARIABLE seeds)
+  if(DEFINED arg_KERNELS OR NOT arg_TARGETS)
+    list(APPEND seeds "${data}/corpus/kernels")
+  endif()
+  list(APPEND targets ${arg_KERNELS})
 
   _bufcheck_project_flags(flags)
   string(REGEX MATCH "-fsanitize=[a-z,-]*memory" has_msan "${flags}")
@@ -39,7 +45,7 @@ function(bufcheck_add_fuzzers name)
   target_link_options(${name}_adapter INTERFACE ${sanitizers})
   target_link_libraries(${name}_adapter PUBLIC ${arg_LIBRARIES} ${library})
 
-  _bufcheck_add_replay(${name} "${data}" "${targets}" "${arg_CORPUS}")
+  _bufcheck_add_replay(${name} "${data}" "${seeds}" "${arg_CORPUS}")
   if(has_msan)
     message(STATUS "bufcheck: the test ${name}_replay is off, since MemorySanitizer cannot see into "
                    "its JSON reader; `bufcheck replay --sanitizer memory` does its job")
@@ -86,7 +92,8 @@ function(_bufcheck_choose_targets result seeds wanted)
   foreach(target IN LISTS wanted)
     if(NOT target IN_LIST known)
       list(JOIN known ", " known)
-      message(FATAL_ERROR "bufcheck has no target '${target}'; there are: ${known}")
+      message(FATAL_ERROR "bufcheck has no target '${target}'; there are: ${known}. "
+                          "A kernel's name goes after KERNELS.")
     endif()
   endforeach()
   if(NOT wanted)
@@ -95,10 +102,19 @@ function(_bufcheck_choose_targets result seeds wanted)
   set(${result} ${wanted} PARENT_SCOPE)
 endfunction()
 
-function(_bufcheck_add_replay name data targets corpus)
+# Whether the adapter has them shows only when it runs.
+function(_bufcheck_check_kernels seeds kernels)
+  foreach(kernel IN LISTS kernels)
+    if(NOT kernel MATCHES "^[A-Za-z0-9_]+$" OR EXISTS "${seeds}/${kernel}")
+      message(FATAL_ERROR "'${kernel}' cannot be a kernel's name, which is letters, digits and "
+                          "underscores, and not the name of one of bufcheck's targets")
+    endif()
+  endforeach()
+endfunction()
+
+function(_bufcheck_add_replay name data paths corpus)
   add_executable(${name}_replay)
   target_link_libraries(${name}_replay PRIVATE ${name}_adapter bufcheck::replayer)
-  list(TRANSFORM targets PREPEND "${data}/corpus/seeds/" OUTPUT_VARIABLE paths)
   foreach(path IN LISTS corpus)
     cmake_path(ABSOLUTE_PATH path)
     list(APPEND paths "${path}")

@@ -73,6 +73,6 @@ bufcheck_data(fuzzers/worker/entry.c "${data}/worker")
 # MemorySanitizer needs a kit of its own.
 bufcheck_data(oracles "${data}/kit")
 bufcheck_data(fuzzers "${data}/kit")
-foreach(part seeds library regressions vectors views.dict formats.dict)
+foreach(part seeds kernels library regressions vectors views.dict formats.dict)
   bufcheck_data(corpus/${part} "${data}/corpus")
 endforeach()

@@ -4,6 +4,7 @@
  *     BUFCHECK_FAULT=tile_tail bufcheck fuzz --adapter bench/faults/adapter.c --seconds 10 */
 #include "planted/copy.h"
 #include "planted/format.h"
+#include "planted/kernels.h"
 #include "planted/lending.h"
 
 #include <stdio.h>
@@ -18,7 +19,7 @@ static void choose_fault(const char *name) {
 }
 
 const bc_adapter *bufcheck_adapter(void) {
-    static const bc_adapter adapter = {
+    static bc_adapter adapter = {
         .abi = BC_ADAPTER_ABI,
         .name = "catalogue",
         .promises = BC_PROMISES_VALIDATION | BC_PROMISES_OVERLAP,
@@ -40,5 +41,8 @@ const bc_adapter *bufcheck_adapter(void) {
     };
     const char *name = getenv("BUFCHECK_FAULT");
     choose_fault(name && *name ? name : "none");
+    /* Kernels would take time from the search for a fault in another entry. */
+    adapter.kernels =
+        planted == FAULT_none || planted >= FAULT_sum_assumes_alignment ? kernels : NULL;
     return &adapter;
 }

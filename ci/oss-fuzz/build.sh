@@ -53,10 +53,10 @@ compile() {
     in_background "$@" -c -o "${objects[-1]}"
 }
 
-corpora=(seeds)
+grown=
 if [ $# = 0 ]; then
     set -- -DBC_TUNABLE -I"$root/src" "$root/fuzzers/adapters/library.c"
-    corpora+=(library)
+    grown=library
 fi
 flags=(-I"$root/include") libraries=()
 for word; do
@@ -93,15 +93,15 @@ ASAN_OPTIONS=detect_leaks=0 LLVM_PROFILE_FILE=/dev/null "$work/list_targets" >"$
 [ -s "$work/targets" ] || { echo "The adapter offers nothing that a target needs." >&2; exit 2; }
 
 build_target() {
-    local target=$1 dictionary=$2 longest_input=$3
-    "${cc[@]}" "${own[@]}" "-DBK_TARGET=\"$target\"" -c "$root/fuzzers/worker/entry.c" -o "$work/$target.o"
-    link "$work/$target.o" "${engine[@]}" -o "$out/$target"
+    local target=$1 dictionary=$2 longest_input=$3 seeds=$4 entry=$work/entry-$1.o
+    "${cc[@]}" "${own[@]}" "-DBK_TARGET=\"$target\"" -c "$root/fuzzers/worker/entry.c" -o "$entry"
+    link "$entry" "${engine[@]}" -o "$out/$target"
     cp "$root/corpus/$dictionary.dict" "$out/$target.dict"
     printf '[libfuzzer]\nmax_len = %s\nlen_control = 0\n' "$longest_input" >"$out/$target.options"
     rm -f "$out/${target}_seed_corpus.zip"
-    for corpus in "${corpora[@]}"; do
-        [ ! -d "$root/corpus/$corpus/$target" ] ||
-            zip -qXjr "$out/${target}_seed_corpus.zip" "$root/corpus/$corpus/$target"
+    for folder in "$seeds" ${grown:+"$grown/$target"}; do
+        [ ! -d "$root/corpus/$folder" ] ||
+            zip -qXjr "$out/${target}_seed_corpus.zip" "$root/corpus/$folder"
     done
 }
 

@@ -1,4 +1,4 @@
-/* Prints "TARGET DICTIONARY LONGEST_INPUT" for each target that the linked adapter is given. */
+/* Prints "TARGET DICTIONARY LONGEST_INPUT SEEDS" for each target that the linked adapter gets. */
 #include "check/run.h"
 #include "targets/target.h"
 
@@ -12,9 +12,14 @@ int main(void) {
     const bk_abilities abilities = bk_abilities_of(&adapter);
     for (int i = 0; i < bk_target_count; i++) {
         const bk_target *target = bk_targets[i];
-        if (!bk_target_excuse(target, &abilities))
-            printf("%s %s %d\n", target->name, target->reads_formats ? "formats" : "views",
-                   BK_MAX_INPUT);
+        if (bk_target_excuse(target, &abilities))
+            continue;
+        printf("%s %s %d ", target->name, target->reads_formats ? "formats" : "views",
+               BK_MAX_INPUT);
+        if (bk_is_kernel_target(target))
+            puts("kernels");
+        else
+            printf("seeds/%s\n", target->name);
     }
     return 0;
 }

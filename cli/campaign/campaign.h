@@ -7,8 +7,8 @@
 typedef struct tally {
     const char *excuse; /* why the target is skipped, or NULL */
     bool selected, retired, is_seeded;
-    uint64_t cases, muted;
-    uint64_t quota; /* case numbers that it may use */
+    uint64_t cases, muted, declined; /* the declined ones are among the cases */
+    uint64_t quota;                  /* case numbers that it may use */
     double seconds;
     double engine_seconds; /* used, or promised to a running job */
     int setbacks;          /* failures that no mute came of */
@@ -87,10 +87,20 @@ void add_earlier_suspects(campaign *k);
 void triage_next(campaign *k);
 void drop_suspect(campaign *k);
 
-/* Summaries (summary.c) */
+/* What a run has shown (standing.c) */
 
 uint64_t count_cases(const campaign *k);
-int count_findings(const campaign *k); /* that are not waived */
+uint64_t count_declined(const campaign *k); /* in the turns that have ended */
+int count_findings(const campaign *k);      /* that are not waived */
+
+/* Why a run with no findings still cannot be called clean, or NULL. */
+const char *shortfall(const campaign *k);
+
+/* What a reader of "clean" has to know, in sentences. */
+void list_warnings(list *warnings, const campaign *k);
+
+/* Summaries (summary.c) */
+
 void show_progress(const campaign *k);
 
 /* Writes DIR/summary.json. Engines ignore a full disk; this does not. */

@@ -27,7 +27,7 @@ static bool needs_own_code(const bk_shrunk *one, const bk_shrunk *other) {
 }
 
 bool same_cause(const bk_shrunk *a, const bk_shrunk *b) {
-    if (a->c.op != b->c.op)
+    if (!bk_same_routine(&a->c, &b->c))
         return false;
     if (*a->verdict.site && *b->verdict.site)
         return strcmp(a->verdict.site, b->verdict.site) == 0;

@@ -83,6 +83,10 @@ static void add_seeds(campaign *k, int target) {
         TEXT seeds = text("%s/%s", stock, bk_targets[target]->name);
         add_to_corpus(corpus, seeds);
     }
+    if (bk_is_kernel_target(bk_targets[target])) {
+        TEXT seeds = installed(PLACE_DATA, "corpus/kernels");
+        add_to_corpus(corpus, seeds);
+    }
     k->tallies[target].is_seeded = true;
 }
 

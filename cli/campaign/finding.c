@@ -125,7 +125,7 @@ void write_finding(finding *f, const options *o, const prober *p) {
     TEXT findings = text("%s/%s", o->out, f->waiver ? "waived" : "findings");
     make_folders(findings);
     TEXT parent = absolute_path(findings);
-    f->folder = text("%s/%s-%s-%08" PRIx32, parent, bk_operations[c->op]->name,
+    f->folder = text("%s/%s-%s-%08" PRIx32, parent, bk_routine_name(c),
                      bk_outcome_names[f->shrunk.verdict.outcome], (uint32_t)bk_case_hash(c));
     if (is_folder(f->folder)) {
         write_files(f->folder, f, o, p);

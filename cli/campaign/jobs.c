@@ -14,7 +14,8 @@ static void start_job(campaign *k, job *j) {
     bk_board *board = j->worker.board;
     board->mode = j->is_sampling ? BK_SAMPLE : BK_FUZZ;
     board->target = j->is_sampling ? board->target : j->target;
-    board->abilities = k->prober.abilities;
+    bk_write_targets(board);
+    bk_write_abilities(board, &k->prober.abilities);
     board->mutes = k->mutes;
     for (int i = 0; i < bk_target_count; i++)
         j->until_retrial[i] = board->shares[i].until_retrial = k->tallies[i].until_retrial;

@@ -18,8 +18,8 @@ json_t *json_case(const bk_case *c) {
 
 json_t *json_failure(const bk_case *c, const bk_verdict *verdict) {
     TEXT title = headline(c, verdict);
-    TEXT rule = rule_name(c->op, verdict->outcome);
-    return json_pack("{ss ss ss so so so}", "op", bk_operations[c->op]->name, "kind",
+    TEXT rule = rule_name(bk_routine_name(c), verdict->outcome);
+    return json_pack("{ss ss ss so so so}", "op", bk_routine_name(c), "kind",
                      bk_outcome_names[verdict->outcome], "rule", rule, "title", json_text(title),
                      "detail", json_text(verdict->detail), "case", json_case(c));
 }

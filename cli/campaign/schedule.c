@@ -117,10 +117,11 @@ void book_turn(campaign *k, job *j) {
         tally *t = &k->tallies[target];
         t->cases += share->cases;
         t->muted += share->muted;
+        t->declined += share->declined;
         t->until_retrial -= j->until_retrial[target] - share->until_retrial;
         t->seconds += share->seconds;
         unclaimed -= share->seconds;
-        share->cases = share->muted = 0;
+        share->cases = share->muted = share->declined = 0;
         share->seconds = 0;
     }
     k->tallies[board->target].seconds += unclaimed;

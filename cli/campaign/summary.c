@@ -6,22 +6,6 @@
 #include <sys/file.h>
 #include <unistd.h>
 
-uint64_t count_cases(const campaign *k) {
-    uint64_t cases = 0;
-    for (int i = 0; i < bk_target_count; i++)
-        cases += k->tallies[i].cases;
-    for (const job *j = k->jobs; j < k->jobs + k->o->jobs; j++)
-        cases += j->worker.pid ? j->worker.board->cases : 0;
-    return cases;
-}
-
-int count_findings(const campaign *k) {
-    int count = 0;
-    for (int i = 0; i < k->finding_count; i++)
-        count += !k->findings[i].waiver;
-    return count;
-}
-
 static const char *plural(int64_t count) {
     return count == 1 ? "" : "s";
 }
@@ -36,25 +20,27 @@ void show_progress(const campaign *k) {
     show_status(line);
 }
 
-/* Why a run with no findings still cannot be called clean, or NULL. */
-static const char *shortfall(const campaign *k) {
-    if (interrupted())
-        return "interrupted";
-    for (int i = 0; i < bk_target_count; i++) {
-        if (k->tallies[i].retired)
-            return "a target kept stopping";
-    }
-    return count_cases(k) == 0 && k->finding_count == 0 ? "no case was run" : NULL;
-}
-
 /* A run that was cut short says nothing about a waiver. */
 static json_t *json_unused(const campaign *k, bool finished) {
     if (!finished || shortfall(k) || (k->o->stop_at_first && count_findings(k)))
         return json_array();
-    uint64_t operations = 0;
+    uint64_t targets = 0;
     for (int i = 0; i < bk_target_count; i++)
-        operations |= k->tallies[i].cases ? bk_targets[i]->operations : 0;
-    return unused_waivers(k->o->waivers, k->prober.name, operations);
+        targets |= k->tallies[i].cases > k->tallies[i].declined ? BK_BIT(i) : 0;
+    LIST routines = {0};
+    list_routines(&routines, targets);
+    return unused_waivers(k->o->waivers, k->prober.name, &routines);
+}
+
+static json_t *json_warnings(const campaign *k, bool finished) {
+    LIST warnings = {0};
+    list_add_all(&warnings, &k->prober.program.caveats);
+    if (finished)
+        list_warnings(&warnings, k);
+    json_t *all = json_array();
+    for (size_t i = 0; i < warnings.count; i++)
+        json_array_append_new(all, json_text(warnings.items[i]));
+    return all;
 }
 
 static json_t *json_summary(const campaign *k, bool finished) {
@@ -63,9 +49,11 @@ static json_t *json_summary(const campaign *k, bool finished) {
         const tally *t = &k->tallies[i];
         if (t->selected)
             json_array_append_new(
-                targets, json_pack("{ss sI sI sf ss?}", "name", bk_targets[i]->name, "cases",
-                                   (json_int_t)t->cases, "set_aside", (json_int_t)t->muted,
-                                   "seconds", t->seconds, "skipped", t->excuse));
+                targets,
+                json_pack("{ss sI sI sI sI sf ss?}", "name", bk_targets[i]->name, "cases",
+                          (json_int_t)t->cases, "judged", (json_int_t)(t->cases - t->declined),
+                          "declined", (json_int_t)t->declined, "set_aside", (json_int_t)t->muted,
+                          "seconds", t->seconds, "skipped", t->excuse));
     }
     for (int i = 0; i < k->finding_count; i++)
         json_array_append_new(k->findings[i].waiver ? waived : findings,
@@ -73,11 +61,13 @@ static json_t *json_summary(const campaign *k, bool finished) {
     const bool complete = finished && !shortfall(k);
     const char *result = count_findings(k) ? "findings" : complete ? "clean" : "incomplete";
     TEXT seed = text("%" PRIu64, k->o->seed);
-    return json_pack("{ss ss ss ss sb sI sf ss so so so so}", "command", k->o->command, "adapter",
-                     k->prober.name, "engine", engine_names[k->o->engine], "result", result,
-                     "complete", complete, "cases", (json_int_t)count_cases(k), "seconds",
-                     now() - k->start, "seed", seed, "targets", targets, "findings", findings,
-                     "waived", waived, "unused_waivers", json_unused(k, finished));
+    return json_pack("{ss ss ss ss sb sI sI sI sf ss so so so so so}", "command", k->o->command,
+                     "adapter", k->prober.name, "engine", engine_names[k->o->engine], "result",
+                     result, "complete", complete, "cases", (json_int_t)count_cases(k), "judged",
+                     (json_int_t)(count_cases(k) - count_declined(k)), "declined",
+                     (json_int_t)count_declined(k), "seconds", now() - k->start, "seed", seed,
+                     "targets", targets, "findings", findings, "waived", waived, "unused_waivers",
+                     json_unused(k, finished), "warnings", json_warnings(k, finished));
 }
 
 static void write_summary(const char *path, json_t *summary) {
@@ -110,20 +100,48 @@ void disown_summary(const char *folder) {
     close(lock);
 }
 
-static void print_targets(const campaign *k) {
-    printf("%-24s %10s %8s\n", "target", "cases", "seconds");
+/* Those that --target names are listed, and others are only counted. */
+static void print_skipped(const campaign *k) {
+    int skipped = 0;
     for (int i = 0; i < bk_target_count; i++) {
         const tally *t = &k->tallies[i];
-        if (!t->selected)
+        if (!t->selected || !t->excuse)
             continue;
-        printf("%-24s ", bk_targets[i]->name);
-        if (t->excuse)
-            printf("   skipped: %s", t->excuse);
-        else
-            printf("%10" PRIu64 " %8.1f", t->cases, t->seconds);
+        if (k->o->targets)
+            printf("%s%s (%s)", skipped ? ", " : "skipped: ", bk_targets[i]->name, t->excuse);
+        skipped++;
+    }
+    if (skipped && !k->o->targets)
+        printf("skipped: %d target%s that the adapter does not offer or promise; summary.json "
+               "names them",
+               skipped, plural(skipped));
+    if (skipped)
+        putchar('\n');
+}
+
+static void print_targets(const campaign *k) {
+    printf("%-24s %10s %10s %8s\n", "target", "judged", "declined", "seconds");
+    for (int i = 0; i < bk_target_count; i++) {
+        const tally *t = &k->tallies[i];
+        if (!t->selected || t->excuse)
+            continue;
+        printf("%-24s %10" PRIu64 " %10" PRIu64 " %8.1f", bk_targets[i]->name,
+               t->cases - t->declined, t->declined, t->seconds);
         if (t->muted)
             printf("  %" PRIu64 " set aside as like a finding", t->muted);
         putchar('\n');
+    }
+    print_skipped(k);
+}
+
+static void print_warnings(const campaign *k) {
+    LIST warnings = {0};
+    list_warnings(&warnings, k);
+    for (size_t i = 0; i < warnings.count; i++) {
+        if (k->o->json)
+            note("warning: %s", warnings.items[i]);
+        else
+            printf("%swarning: %s\n", i ? "" : "\n", warnings.items[i]);
     }
 }
 
@@ -134,7 +152,7 @@ static void print_waivers(const campaign *k) {
     for (const finding *f = k->findings; f < k->findings + k->finding_count; f++) {
         if (!f->waiver)
             continue;
-        TEXT rule = rule_name(f->shrunk.c.op, f->shrunk.verdict.outcome);
+        TEXT rule = rule_name(bk_routine_name(&f->shrunk.c), f->shrunk.verdict.outcome);
         printf("waived: %s: ", rule);
         bk_write_json_string(stdout, f->waiver->reason);
         putchar('\n');
@@ -155,7 +173,7 @@ static void print_for_people(const campaign *k) {
         if (f->waiver)
             continue;
         TEXT title = headline(&f->shrunk.c, &f->shrunk.verdict);
-        TEXT rule = rule_name(f->shrunk.c.op, f->shrunk.verdict.outcome);
+        TEXT rule = rule_name(bk_routine_name(&f->shrunk.c), f->shrunk.verdict.outcome);
         printf("\n%s%s [%s]\n", title, f->repeats ? "" : ", but not every time", rule);
         bk_write_call(stdout, &f->shrunk.c);
         if (f->shrunk.is_unfinished)
@@ -166,6 +184,7 @@ static void print_for_people(const campaign *k) {
     if (k->mended_count)
         printf("\n%d earlier finding%s in %s/findings no longer fail%s.\n", k->mended_count,
                plural(k->mended_count), k->o->out, k->mended_count == 1 ? "s" : "");
+    print_warnings(k);
     printf("\n%s: ", k->prober.name);
     if (count)
         printf("%d finding%s", count, plural(count));
@@ -175,7 +194,10 @@ static void print_for_people(const campaign *k) {
         printf(" (%s)", shortfall(k));
     if (count < k->finding_count)
         printf(", %d waived", k->finding_count - count);
-    printf(", %" PRIu64 " cases in %.1f s", count_cases(k), now() - k->start);
+    printf(", %" PRIu64 " cases", count_cases(k) - count_declined(k));
+    if (count_declined(k))
+        printf(" judged and %" PRIu64 " declined", count_declined(k));
+    printf(" in %.1f s", now() - k->start);
     if (k->o->engine == ENGINE_NONE)
         printf(" with seed %" PRIu64 "\n", k->o->seed);
     else
@@ -184,10 +206,12 @@ static void print_for_people(const campaign *k) {
 
 int print_summary(const campaign *k) {
     clear_status();
-    if (k->o->json)
+    if (k->o->json) {
+        print_warnings(k);
         print_json(json_summary(k, true));
-    else
+    } else {
         print_for_people(k);
+    }
     if (count_findings(k))
         return EXIT_FINDINGS;
     if (shortfall(k))

@@ -34,10 +34,8 @@ void add_suspect(campaign *k, const bk_case *c, const bk_verdict *evidence, int 
 }
 
 static bool is_wanted(const campaign *k, const bk_case *c) {
-    uint64_t operations = 0;
-    for (int i = 0; i < bk_target_count; i++)
-        operations |= k->tallies[i].selected ? bk_targets[i]->operations : 0;
-    return (operations & BK_BIT(c->op)) && !bk_case_excuse(c, &k->prober.abilities);
+    return bk_is_routine_of(k->o->targets ? k->o->targets : UINT64_MAX, c) &&
+           !bk_case_excuse(c, &k->prober.abilities);
 }
 
 static void add_saved(campaign *k, const char *subfolder) {
@@ -71,7 +69,7 @@ static finding *find_alike(const campaign *k, const finding *f) {
                                bk_case_hash(&known->shrunk.c) == bk_case_hash(&f->shrunk.c);
         if (known->repeats == f->repeats && known->waiver == f->waiver &&
             (identical || (f->repeats ? same_cause(&known->shrunk, &f->shrunk)
-                                      : known->shrunk.c.op == f->shrunk.c.op)))
+                                      : bk_same_routine(&known->shrunk.c, &f->shrunk.c))))
             return known;
     }
     return NULL;

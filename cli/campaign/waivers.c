@@ -10,8 +10,8 @@
 
 enum { WAIVERS_VERSION = 1 };
 
-char *rule_name(bk_op op, bk_outcome outcome) {
-    return text("%s/%s", bk_operations[op]->name, bk_outcome_names[outcome]);
+char *rule_name(const char *routine, bk_outcome outcome) {
+    return text("%s/%s", routine, bk_outcome_names[outcome]);
 }
 
 static const char *needed_text(const fields *f, const char *key) {
@@ -81,7 +81,7 @@ static bool fits(const char *pattern, const char *name) {
 const waiver *match_waiver(waiver *all, const char *adapter, const bk_case *c,
                            const bk_verdict *verdict, const bk_traits *cause) {
     const bk_traits own_causes = bk_causes(bk_traits_of(c));
-    TEXT rule = rule_name(c->op, verdict->outcome);
+    TEXT rule = rule_name(bk_routine_name(c), verdict->outcome);
     TEXT description;
     size_t size;
     FILE *out = bk_open_text(&description, &size);
@@ -97,27 +97,40 @@ const waiver *match_waiver(waiver *all, const char *adapter, const bk_case *c,
     return first;
 }
 
-static uint64_t operations_named(const char *pattern) {
-    uint64_t operations = 0;
-    for (int op = 0; op < BK_OP_COUNT; op++) {
-        for (int outcome = BK_PASSED + 1; outcome < BK_OUTCOME_COUNT; outcome++) {
-            TEXT rule = rule_name((bk_op)op, (bk_outcome)outcome);
-            operations |= fits(pattern, rule) ? BK_BIT(op) : 0;
+void list_routines(list *routines, uint64_t targets) {
+    for (int i = 0; i < bk_target_count; i++) {
+        const bk_target *target = bk_targets[i];
+        for (int op = 0; (targets & BK_BIT(i)) && op < BK_OP_COUNT; op++) {
+            const char *name = op == BK_KERNEL ? target->name : bk_operations[op]->name;
+            if ((target->operations & BK_BIT(op)) && !list_has(routines, name))
+                list_add(routines, "%s", name);
         }
     }
-    return operations;
 }
 
-json_t *unused_waivers(const waiver *all, const char *adapter, uint64_t operations) {
+static bool names_one_of(const char *pattern, const list *routines) {
+    for (size_t i = 0; i < routines->count; i++) {
+        for (int outcome = BK_PASSED + 1; outcome < BK_OUTCOME_COUNT; outcome++) {
+            TEXT rule = rule_name(routines->items[i], (bk_outcome)outcome);
+            if (fits(pattern, rule))
+                return true;
+        }
+    }
+    return false;
+}
+
+json_t *unused_waivers(const waiver *all, const char *adapter, const list *routines) {
     json_t *unused = json_array();
+    LIST known = {0};
+    list_routines(&known, UINT64_MAX);
     for (const waiver *w = all; w; w = w->next) {
         if (w->matches > 0 || !fits(w->subject, adapter))
             continue;
-        const uint64_t named = operations_named(w->rule);
-        if (!named || (named & operations))
+        const bool is_known = names_one_of(w->rule, &known);
+        if (!is_known || names_one_of(w->rule, routines))
             json_array_append_new(unused, json_pack("{ss ss ss ss sb}", "rule", w->rule, "subject",
                                                     w->subject, "when", w->when, "reason",
-                                                    w->reason, "known_rule", named != 0));
+                                                    w->reason, "known_rule", is_known));
     }
     return unused;
 }

@@ -5,6 +5,7 @@
 
 #include "case/traits.h"
 #include "check/verdict.h"
+#include "system/system.h"
 
 #include <jansson.h>
 
@@ -24,11 +25,14 @@ void read_waivers(waiver **all, const char *path);
 const waiver *match_waiver(waiver *all, const char *adapter, const bk_case *c,
                            const bk_verdict *verdict, const bk_traits *cause);
 
-/* The waivers for this adapter that matched nothing, though the run tried `operations`. */
-json_t *unused_waivers(const waiver *all, const char *adapter, uint64_t operations);
+/* The waivers for this adapter that matched nothing, though the run tried these routines. */
+json_t *unused_waivers(const waiver *all, const char *adapter, const list *routines);
 void print_unused_waivers(const json_t *unused);
 
+/* Adds the names of the routines that the targets, each a BK_BIT of its index, call. */
+void list_routines(list *routines, uint64_t targets);
+
 /* "copy/gap-written" */
-char *rule_name(bk_op op, bk_outcome outcome);
+char *rule_name(const char *routine, bk_outcome outcome);
 
 #endif

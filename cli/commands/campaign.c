@@ -1,5 +1,6 @@
 #include "campaign/campaign.h"
 #include "commands/commands.h"
+#include "input/targets.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -81,8 +82,8 @@ static void release(campaign *k) {
 static int run_campaign(const options *o) {
     campaign *k = bk_allocate(1, sizeof *k);
     k->o = o;
-    disown_summary(o->out);
     open_prober(&k->prober, o);
+    check_targets();
     choose_targets(k);
     lock_results(o->out);
     k->jobs = bk_allocate((size_t)o->jobs, sizeof *k->jobs);

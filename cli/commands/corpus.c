@@ -4,6 +4,7 @@
 #include "campaign/finding.h"
 #include "commands/commands.h"
 #include "input/input.h"
+#include "input/targets.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -39,7 +40,9 @@ static void add_candidate(sorting *s, int target, const char *path, bool is_kept
 /* Cases in JSON are chosen by people, and are no engine's to start from. */
 static void add_file(sorting *s, const char *path, uint64_t targets, bool is_kept) {
     input in;
-    TEXT error = read_input(&in, path, targets, &BK_ALL_ABILITIES);
+    bk_abilities everything = BK_ALL_ABILITIES;
+    everything.declared = s->prober.abilities.declared;
+    TEXT error = read_input(&in, path, targets, &everything);
     if (error)
         note("passing over %s", error);
     for (int i = 0; in.is_raw && i < in.count; i++)
@@ -122,6 +125,7 @@ static void begin(sorting *s, const options *o) {
     options for_coverage = *o;
     for_coverage.engine = ENGINE_LIBFUZZER;
     open_prober(&s->prober, &for_coverage);
+    check_targets();
 }
 
 static int run_merge(const options *o) {

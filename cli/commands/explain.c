@@ -1,6 +1,7 @@
 #include "campaign/finding.h"
 #include "commands/commands.h"
 #include "input/input.h"
+#include "input/targets.h"
 
 /* What raw bytes mean depends on what the implementation takes. */
 static bk_abilities abilities_for(const options *o) {
@@ -36,6 +37,7 @@ static json_t *json_explanation(const bk_case *c) {
 static int run_explain(const options *o) {
     TEXT path = single_input(o->operands[0]);
     const bk_abilities abilities = abilities_for(o);
+    check_targets();
     input in;
     TEXT error = read_input(&in, path, o->targets, &abilities);
     if (error)

@@ -3,6 +3,7 @@
 #include "commands/commands.h"
 #include "corpus/corpus.h"
 #include "input/input.h"
+#include "input/targets.h"
 
 #include <fcntl.h>
 #include <limits.h>
@@ -128,6 +129,16 @@ static uint64_t usable_targets(const gate *g, age a) {
     return g->o->targets ? targets & g->o->targets : targets;
 }
 
+/* A kernel that is gone or renamed may have no stored case to show it. */
+static void remark_on_lost_kernels(gate *g) {
+    const uint64_t lost = usable_targets(g, OLD) & ~usable_targets(g, NEW);
+    for (int i = 0; i < bk_target_count; i++) {
+        TEXT words = text("The new version has no kernel %s.", bk_targets[i]->name);
+        if ((lost & BK_BIT(i)) && bk_is_kernel_target(bk_targets[i]))
+            remark(g, words);
+    }
+}
+
 static void compare_findings(gate *g, age a, const json_t *findings) {
     for (size_t i = 0; i < json_array_size(findings); i++) {
         const json_t *f = json_array_get(findings, i);
@@ -221,19 +232,27 @@ static void release(gate *g) {
     free(g->differences);
     free(g->precedents);
     json_decref(g->seen);
+    json_decref(g->compared);
     list_free(&g->remarks);
     free(g->out);
 }
 
 static int run_gate(const options *o) {
     check_usage(o);
-    gate g = {.o = o, .start = now(), .seen = json_object(), .out = open_results(o->out)};
+    gate g = {.o = o,
+              .start = now(),
+              .seen = json_object(),
+              .compared = json_object(),
+              .out = open_results(o->out)};
     remove_reports(&g);
     LIST stored = list_stored_cases(&g);
     open_versions(&g);
+    check_targets();
     if (!usable_targets(&g, NEW))
         die("no case can be run: the new version does not offer or promise what %s needs",
             o->targets ? "--target" : "any target");
+
+    remark_on_lost_kernels(&g);
 
     TEXT folder = campaign_folder(&g, NEW);
     TEXT corpus = text("%s/corpus", folder);

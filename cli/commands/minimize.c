@@ -2,6 +2,7 @@
 #include "check/run.h"
 #include "commands/commands.h"
 #include "input/input.h"
+#include "input/targets.h"
 
 /* Leaves the first case that fails in f->shrunk. */
 static bool find_failure(finding *f, prober *p, const input *in, const char *path) {
@@ -17,7 +18,8 @@ static bool find_failure(finding *f, prober *p, const input *in, const char *pat
             die("interrupted");
         if (f->shrunk.verdict.outcome)
             return true;
-        ran++;
+        excuse = f->shrunk.verdict.declined ? "the adapter declines it" : excuse;
+        ran += !f->shrunk.verdict.declined;
     }
     if (ran == 0)
         die("%s cannot be run, because %s", path, excuse);
@@ -28,6 +30,7 @@ static int run_minimize(const options *o) {
     TEXT path = single_input(o->operands[0]);
     prober p;
     open_prober(&p, o);
+    check_targets();
     input in;
     TEXT error = read_input(&in, path, o->targets, &p.abilities);
     if (error)

@@ -2,13 +2,14 @@
 #include "check/run.h"
 #include "commands/commands.h"
 #include "input/input.h"
+#include "input/targets.h"
 #include <limits.h>
 
 typedef struct replay {
     const options *o;
     prober prober;
-    int passed, skipped, unreadable;
-    uint64_t operations; /* BK_BIT of each that was run */
+    int passed, declined, skipped, unreadable;
+    list routines; /* that were judged */
     json_t *failures, *waived;
 } replay;
 
@@ -30,18 +31,22 @@ static void record_failure(replay *r, const char *path, const bk_case *c,
 static void replay_case(replay *r, const char *path, const bk_case *c) {
     const char *excuse = bk_case_excuse(c, &r->prober.abilities);
     bk_verdict verdict;
+    bk_verdict_clear(&verdict);
     if (excuse) {
         r->skipped++;
         note("%s: skipped, because %s", path, excuse);
     } else if (!probe(&r->prober, c, bk_patience(c), &verdict) || interrupted()) {
         die("interrupted");
+    } else if (verdict.declined) {
+        r->declined++;
     } else if (!verdict.outcome) {
         r->passed++;
     } else {
         record_failure(r, path, c, &verdict);
         freshen(&r->prober);
     }
-    r->operations |= excuse ? 0 : BK_BIT(c->op);
+    if (!excuse && !verdict.declined && !list_has(&r->routines, bk_routine_name(c)))
+        list_add(&r->routines, "%s", bk_routine_name(c));
 }
 
 static void replay_file(replay *r, const char *path) {
@@ -64,24 +69,28 @@ static int run_replay(const options *o) {
         die("no case was run: %s holds none", o->operands[0]);
     replay r = {.o = o, .failures = json_array(), .waived = json_array()};
     open_prober(&r.prober, o);
+    check_targets();
     for (size_t i = 0; i < files.count; i++)
         replay_file(&r, files.items[i]);
 
     const int failed = (int)json_array_size(r.failures), waived = (int)json_array_size(r.waived);
     const int ran = r.passed + failed + waived;
-    json_t *unused = unused_waivers(o->waivers, r.prober.name, r.operations);
+    json_t *unused = unused_waivers(o->waivers, r.prober.name, &r.routines);
     const int status = r.unreadable || ran == 0 ? EXIT_TROUBLE
                        : failed                 ? EXIT_FINDINGS
                                                 : EXIT_CLEAN;
     static const char *const results[] = {"clean", "findings", "incomplete"};
     if (o->json) {
-        print_json(json_pack("{ss ss ss si si si sO sO sO}", "command", o->command, "adapter",
-                             r.prober.name, "result", results[status], "cases", ran, "skipped",
-                             r.skipped, "unreadable", r.unreadable, "findings", r.failures,
-                             "waived", r.waived, "unused_waivers", unused));
+        print_json(json_pack("{ss ss ss si si si si sO sO sO}", "command", o->command, "adapter",
+                             r.prober.name, "result", results[status], "cases", ran + r.declined,
+                             "declined", r.declined, "skipped", r.skipped, "unreadable",
+                             r.unreadable, "findings", r.failures, "waived", r.waived,
+                             "unused_waivers", unused));
     } else if (ran > 0) {
         print_unused_waivers(unused);
         printf("%d passed, %d failed, %d skipped", r.passed, failed, r.skipped);
+        if (r.declined)
+            printf(", %d declined", r.declined);
         if (waived)
             printf(", %d waived", waived);
         putchar('\n');
@@ -89,10 +98,11 @@ static int run_replay(const options *o) {
     if (r.unreadable && files.count > 1)
         note("%d of the files could not be used", r.unreadable);
     else if (!r.unreadable && ran == 0)
-        note("no case was run");
+        note(r.declined ? "no case was judged: the adapter declined them" : "no case was run");
     json_decref(r.failures);
     json_decref(r.waived);
     json_decref(unused);
+    list_free(&r.routines);
     close_prober(&r.prober);
     return status;
 }

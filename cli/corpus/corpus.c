@@ -68,6 +68,7 @@ static void merge_by_coverage(const prober *p, int target) {
     open_worker(&w, &p->program);
     w.board->mode = BK_FUZZ;
     w.board->target = target;
+    bk_write_targets(w.board);
     start_worker(&w, &p->program, &command, NULL, 0);
     int status;
     for (; !process_ended(w.pid, &status); nap(0.002)) {

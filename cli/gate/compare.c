@@ -34,7 +34,7 @@ static void run_on(version *v, const bk_case *c, bk_verdict *verdict) {
 static change change_of(const bk_verdict verdicts[VERSION_COUNT]) {
     if (verdicts[NEW].outcome)
         return verdicts[OLD].outcome ? CHANGE_UNCHANGED : CHANGE_NEW;
-    return verdicts[OLD].outcome ? CHANGE_FIXED : CHANGE_COUNT;
+    return verdicts[OLD].outcome && !verdicts[NEW].declined ? CHANGE_FIXED : CHANGE_COUNT;
 }
 
 /* A busy machine can make a case look hung, so a hang has to come twice. */
@@ -80,7 +80,8 @@ static void file_difference(gate *g, const difference *d) {
          known++) {
         const bk_shrunk *other = &known->finding.shrunk;
         if (known->change != d->change || known->finding.repeats != f->repeats ||
-            !(f->repeats ? same_cause(other, &f->shrunk) : other->c.op == f->shrunk.c.op))
+            !(f->repeats ? same_cause(other, &f->shrunk)
+                         : bk_same_routine(&other->c, &f->shrunk.c)))
             continue;
         if (bk_is_smaller(&f->shrunk.c, &other->c))
             *known = *d;
@@ -90,8 +91,12 @@ static void file_difference(gate *g, const difference *d) {
     g->differences[g->difference_count++] = *d;
 }
 
+static bool is_about(const precedent *p, const bk_case *c) {
+    return strcmp(p->routine, bk_routine_name(c)) == 0;
+}
+
 static bool covers(const precedent *p, const bk_case *c, bk_traits traits) {
-    return p->op == c->op && bk_traits_include(traits, p->trigger);
+    return is_about(p, c) && bk_traits_include(traits, p->trigger);
 }
 
 static bool has_precedent(const gate *g, change kind, const bk_case *c) {
@@ -100,7 +105,7 @@ static bool has_precedent(const gate *g, change kind, const bk_case *c) {
     for (const precedent *p = g->precedents; p < g->precedents + g->precedent_count; p++) {
         if (p->change == kind && covers(p, c, traits))
             return true;
-        of_its_kind += p->change == kind && p->op == c->op;
+        of_its_kind += p->change == kind && is_about(p, c);
     }
     return of_its_kind >= MOST_SHRINKS_OF_A_KIND;
 }
@@ -134,19 +139,18 @@ static void shrink_difference(gate *g, const bk_case *c, change kind,
     file_difference(g, &d);
     const bool hangs = verdicts[OLD].outcome == BK_HANG || verdicts[NEW].outcome == BK_HANG;
     g->precedents = bk_reallocate(g->precedents, g->precedent_count + 1, sizeof(precedent));
-    g->precedents[g->precedent_count++] = (precedent){kind, c->op, d.finding.shrunk.trigger, hangs};
+    precedent *p = &g->precedents[g->precedent_count++];
+    *p = (precedent){.change = kind, .trigger = d.finding.shrunk.trigger, .hangs = hangs};
+    snprintf(p->routine, sizeof p->routine, "%s", bk_routine_name(c));
 }
 
-static bool is_wanted(const gate *g, const bk_case *c) {
-    for (int i = 0; i < bk_target_count; i++) {
-        if ((g->o->targets & BK_BIT(i)) && (bk_targets[i]->operations & BK_BIT(c->op)))
-            return true;
-    }
-    return !g->o->targets;
+static void count_compared(gate *g, const bk_case *c) {
+    const json_int_t count = json_integer_value(json_object_get(g->compared, bk_routine_name(c)));
+    json_object_set_new(g->compared, bk_routine_name(c), json_integer(count + 1));
 }
 
 void compare_case(gate *g, const bk_case *c) {
-    if (!is_wanted(g, c) || is_like_a_hang(g, c))
+    if ((g->o->targets && !bk_is_routine_of(g->o->targets, c)) || is_like_a_hang(g, c))
         return;
     const char *excuse = bk_case_excuse(c, &g->versions[NEW].prober.abilities);
     if (excuse && !bk_case_excuse(c, &g->versions[OLD].prober.abilities)) {
@@ -155,10 +159,18 @@ void compare_case(gate *g, const bk_case *c) {
     }
     if (excuse)
         return;
-    g->compared[c->op]++;
     bk_verdict verdicts[VERSION_COUNT];
     for (age a = OLD; a < VERSION_COUNT; a++)
         run_on(&g->versions[a], c, &verdicts[a]);
+    if (verdicts[NEW].declined && !verdicts[OLD].declined &&
+        !bk_case_excuse(c, &g->versions[OLD].prober.abilities)) {
+        TEXT words = text("The new version declines cases of %s that the old one takes.",
+                          bk_routine_name(c));
+        remark(g, words);
+    }
+    if (verdicts[NEW].declined)
+        return;
+    count_compared(g, c);
     change kind = change_of(verdicts);
     if (kind == CHANGE_COUNT || has_precedent(g, kind, c))
         return;
@@ -181,11 +193,11 @@ void compare_stored_case(gate *g, const bk_case *c) {
     compare_case(g, c);
 }
 
-/* With no case to try on the other version, such failures are matched by operation alone. */
+/* With no case to try on the other version, such failures are matched by routine alone. */
 void add_unrepeated(gate *g, age seen_on, const bk_case *c, const bk_verdict *verdict) {
     const change kind = seen_on == NEW ? CHANGE_NEW : CHANGE_FIXED;
     for (difference *d = g->differences; d < g->differences + g->difference_count; d++) {
-        if (d->finding.repeats || d->finding.shrunk.c.op != c->op)
+        if (d->finding.repeats || !bk_same_routine(&d->finding.shrunk.c, c))
             continue;
         if (d->change != kind)
             d->change = CHANGE_UNCHANGED;

@@ -29,7 +29,7 @@ typedef struct difference {
 /* Cases of this kind have been shrunk once, which is enough. */
 typedef struct precedent {
     change change;
-    bk_op op;
+    char routine[BK_MAX_NAME + 1];
     bk_traits trigger;
     bool hangs;
 } precedent;
@@ -42,8 +42,9 @@ typedef struct gate {
     difference *differences;
     precedent *precedents;
     size_t difference_count, precedent_count;
-    json_t *seen; /* the hashes of the stored cases that have been compared */
-    uint64_t compared[BK_OP_COUNT], fuzzed;
+    json_t *seen;     /* the hashes of the stored cases that have been compared */
+    json_t *compared; /* how many cases, by the name of their routine */
+    uint64_t fuzzed;
     list remarks;          /* what a reader of the result has to know */
     const char *shortfall; /* why the gate cannot be called passed, or NULL */
 } gate;

@@ -70,10 +70,10 @@ void write_junit(FILE *out, const json_t *summary) {
     write_findings(&s, summary, "fixed", NULL);
     write_findings(&s, summary, "unchanged", "skipped");
     write_findings(&s, summary, "waived", "skipped");
-    for (int op = 0; op < BK_OP_COUNT; op++) {
-        const char *name = bk_operations[op]->name;
-        if (json_object_get(json_object_get(summary, "operations"), name) &&
-            !has_new_finding(summary, name))
+    json_t *operations = json_object_get(summary, "operations");
+    for (void *at = json_object_iter(operations); at; at = json_object_iter_next(operations, at)) {
+        const char *name = json_object_iter_key(at);
+        if (!has_new_finding(summary, name))
             write_test(&s, "nothing_new", name, NULL, NULL, NULL);
     }
     if (*text_at(summary, "shortfall"))

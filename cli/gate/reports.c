@@ -64,11 +64,13 @@ static const char *group_of(const difference *d) {
 
 static json_t *json_operations(const gate *g, uint64_t *total) {
     json_t *counts = json_object();
-    for (int op = 0; op < BK_OP_COUNT; op++) {
-        *total += g->compared[op];
-        if (g->compared[op])
-            json_object_set_new(counts, bk_operations[op]->name,
-                                json_integer((json_int_t)g->compared[op]));
+    LIST routines = {0};
+    list_routines(&routines, UINT64_MAX);
+    for (size_t i = 0; i < routines.count; i++) {
+        json_t *count = json_object_get(g->compared, routines.items[i]);
+        *total += (uint64_t)json_integer_value(count);
+        if (count)
+            json_object_set(counts, routines.items[i], count);
     }
     return counts;
 }

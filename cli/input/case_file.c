@@ -1,4 +1,5 @@
 /* Reads a case from JSON. fuzzers/case/write.c is the other direction. */
+#include "case/limits.h"
 #include "input/fields.h"
 #include "input/input.h"
 #include "input/parameters.h"
@@ -131,7 +132,14 @@ static void check_keys(const fields *f, const bk_case *c) {
                 {"comment", 0},
                 {"variant", 0},
                 {"src", BK_USES_SRC},
-                {"dst", BK_USES_DST},
+                {"dst", BK_USES_DST | BK_USES_KERNEL},
+                {"name", BK_USES_KERNEL},
+                {"src2", BK_USES_KERNEL},
+                {"src3", BK_USES_KERNEL},
+                {"src4", BK_USES_KERNEL},
+                {"dst2", BK_USES_KERNEL},
+                {"dst3", BK_USES_KERNEL},
+                {"dst4", BK_USES_KERNEL},
                 {"order", BK_USES_ORDER},
                 {"indices", BK_USES_INDICES},
                 {"len", BK_USES_BYTES},
@@ -172,6 +180,30 @@ static bk_op read_header(const fields *f) {
     for (int op = 0; op < BK_OP_COUNT; op++)
         names[op] = bk_operations[op]->name;
     return (bk_op)choice_field(f, "op", names, BK_OP_COUNT, 0);
+}
+
+/* The number of the last one that is there, so that a gap is reported as a missing view. */
+static int count_views(const fields *f, const char *stem) {
+    int count = has_field(f, stem);
+    for (int number = 2; number <= BK_MAX_VIEWS; number++) {
+        TEXT key = text("%s%d", stem, number);
+        count = has_field(f, key) ? number : count;
+    }
+    return count;
+}
+
+static void read_signature(const fields *f, bk_signature *kernel) {
+    const char *name = string_field(f, "name", "");
+    const int writes = count_views(f, "dst"), reads = count_views(f, "src");
+    if (bk_kernel_name_problem(name)) {
+        field_error(f, "kernel needs a \"name\": %s", bk_kernel_name_problem(name));
+    } else if (writes + reads < 1 || writes + reads > BK_MAX_VIEWS) {
+        field_error(f, "a kernel has 1 to %d views: dst, dst2 and so on, and src, src2 and so on",
+                    BK_MAX_VIEWS);
+    } else {
+        *kernel = (bk_signature){.writes = writes, .reads = reads};
+        snprintf(kernel->name, sizeof kernel->name, "%s", name);
+    }
 }
 
 static void read_arguments(const fields *f, bk_case *c) {
@@ -233,10 +265,12 @@ char *parse_case(bk_case *c, const char *json, size_t size) {
         return error;
     bk_case_init(c, read_header(&f));
     check_keys(&f, c);
-    if (bk_uses(c, BK_USES_SRC))
-        read_view(&f, c, "src", &c->src);
-    if (bk_uses(c, BK_USES_DST))
-        read_view(&f, c, "dst", &c->dst);
+    if (bk_is_kernel(c))
+        read_signature(&f, &c->kernel);
+    for (int side = 0; side < BK_MAX_VIEWS; side++) {
+        if (bk_has_side(c, side))
+            read_view(&f, c, bk_side_name(c, side), &c->views[side]);
+    }
     if (bk_uses(c, BK_USES_NEW_SHAPE))
         read_new_shape(&f, c);
     read_arguments(&f, c);

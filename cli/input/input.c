@@ -45,7 +45,22 @@ static uint64_t target_in_path(const char *path) {
         if (ends_with(folder, as_folder) || strstr(name, in_name))
             best = i;
     }
-    return best < 0 ? 0 : BK_BIT(best);
+    return best < 0 ? UINT64_MAX : BK_BIT(best);
+}
+
+/* The seeds in a folder of this name suit any kernel. */
+static bool is_kernel_seed(const char *path) {
+    TEXT folder = text("/%.*s", (int)(base_name(path) - path), path);
+    return ends_with(folder, "/kernels/");
+}
+
+static uint64_t targets_of(const char *path, uint64_t named) {
+    if (named || !is_kernel_seed(path))
+        return named ? named : target_in_path(path);
+    uint64_t kernels = 0;
+    for (int i = 0; i < bk_target_count; i++)
+        kernels |= bk_is_kernel_target(bk_targets[i]) ? BK_BIT(i) : 0;
+    return kernels;
 }
 
 static void decode_raw(input *in, const char *bytes, size_t size, uint64_t targets,
@@ -53,7 +68,7 @@ static void decode_raw(input *in, const char *bytes, size_t size, uint64_t targe
     in->is_raw = true;
     in->cases = bk_reallocate(NULL, (size_t)bk_target_count, sizeof *in->cases);
     for (int i = 0; i < bk_target_count; i++) {
-        if ((targets && !(targets & BK_BIT(i))) || bk_target_excuse(bk_targets[i], abilities))
+        if (!(targets & BK_BIT(i)) || bk_target_excuse(bk_targets[i], abilities))
             continue;
         bk_decode(&in->cases[in->count], bk_targets[i], abilities, (const uint8_t *)bytes,
                   size < BK_MAX_INPUT ? size : BK_MAX_INPUT);
@@ -71,7 +86,7 @@ char *read_input(input *in, const char *path, uint64_t targets, const bk_abiliti
                     errno == EFBIG ? "the file is over the limit of 1 MiB" : strerror(errno));
     TEXT utf8 = to_utf8(bytes, size, &utf8_size);
     if (!is_meant_as_case(path, utf8)) {
-        decode_raw(in, bytes, size, targets ? targets : target_in_path(path), abilities);
+        decode_raw(in, bytes, size, targets_of(path, targets), abilities);
         return NULL;
     }
     if (!utf8)

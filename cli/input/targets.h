@@ -4,7 +4,10 @@
 
 #include "system/system.h"
 
-/* Its BK_BIT. Ends the run if there can be no such target. */
+/* Its BK_BIT. Any name that a kernel could have will do, until check_targets. */
 uint64_t target_named(const char *name);
+
+/* Once the adapters are loaded, ends the run if none has a target that was named. */
+void check_targets(void);
 
 #endif

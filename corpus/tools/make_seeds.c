@@ -114,6 +114,20 @@ static void write_dictionaries(const char *corpus) {
     write_dictionary(corpus, "views", &views);
 }
 
+/* What these mean depends on a kernel's limits, so they are not chosen by their traits. */
+static void write_kernel_seeds(const char *corpus) {
+    enum { COUNT = 48, SIZE = 128 };
+    TEXT folder = text("%s/kernels", corpus);
+    remove_tree(folder);
+    make_folders(folder);
+    for (int number = 0; number < COUNT; number++) {
+        uint8_t bytes[BK_RANDOM_INPUT];
+        bk_random_input(bytes, &(bk_target){.name = "kernels"}, 0, (uint64_t)number);
+        TEXT path = text("%s/%02d", folder, number);
+        write_file(path, (const char *)bytes, SIZE);
+    }
+}
+
 int main(int argc, char **argv) {
     if (argc != 2)
         die("usage: make_seeds CORPUS_FOLDER");
@@ -125,6 +139,7 @@ int main(int argc, char **argv) {
         if (bk_targets[i]->reads_formats)
             write_raw_format_seeds(folder);
     }
+    write_kernel_seeds(argv[1]);
     write_dictionaries(argv[1]);
     return 0;
 }

@@ -1,6 +1,6 @@
 /* Decides which cases an implementation may be given. Every false alarm would pass through here. */
 #include "case/geometry.h"
-#include "case/operation.h"
+#include "case/limits.h"
 #include "case/traits.h"
 
 oracle_flaw bk_src_flaw(const bk_case *c) {
@@ -58,11 +58,33 @@ const char *bk_case_problem(const bk_case *c) {
     if (!fits_pointer_difference(bk_len_argument(c)))
         return "a number does not fit this machine's ptrdiff_t";
     const char *problem = bk_parameters_problem(operation->parameters, c->parameters);
-    if (!problem && bk_uses(c, BK_USES_SRC))
-        problem = view_problem(c, &c->src);
-    if (!problem && bk_uses(c, BK_USES_DST))
-        problem = view_problem(c, &c->dst);
+    for (int side = 0; side < BK_MAX_VIEWS && !problem; side++)
+        problem = bk_has_side(c, side) ? view_problem(c, &c->views[side]) : NULL;
     return !problem && operation->problem ? operation->problem(c) : problem;
+}
+
+const char *bk_reason_to_refuse(const bk_case *c) {
+    for (int side = 0; side < BK_MAX_VIEWS && bk_uses(c, BK_USES_MEMORY); side++) {
+        const bk_view *view = &c->views[side];
+        if (!bk_has_side(c, side))
+            continue;
+        if (bk_layout_traits(view) & BK_BIT(BK_IDLE_SUBOFFSETS))
+            return "the suboffsets are all negative";
+        const oracle_format format = oracle_read_format(view->format);
+        if (view->has_format && format.is_valid && format.size != view->itemsize)
+            return "itemsize is not the format's size";
+    }
+    return NULL;
+}
+
+static const char *kernel_excuse(const bk_case *c, const bk_abilities *abilities) {
+    const bk_kernel *kernel = bk_find_kernel(abilities, c->kernel.name);
+    if (!kernel)
+        return "the adapter has no kernel of that name";
+    return kernel->signature.writes != c->kernel.writes ||
+                   kernel->signature.reads != c->kernel.reads
+               ? "the adapter's kernel takes other views"
+               : NULL;
 }
 
 const char *bk_case_excuse(const bk_case *c, const bk_abilities *abilities) {
@@ -80,6 +102,8 @@ const char *bk_case_excuse(const bk_case *c, const bk_abilities *abilities) {
         {BC_LACKS_EXTENDED_FORMATS, BK_BIT(BK_EXTENDED_FORMAT),
          "the adapter lacks extended formats"},
     };
+    if (bk_is_kernel(c) && kernel_excuse(c, abilities))
+        return kernel_excuse(c, abilities);
     if (bk_operations[c->op]->routines & ~abilities->routines)
         return "the adapter does not offer the routine";
     if (!(abilities->promises & BC_PROMISES_VALIDATION) && bk_case_flaw(c))
@@ -90,11 +114,14 @@ const char *bk_case_excuse(const bk_case *c, const bk_abilities *abilities) {
     /* The hook may build the items, which only a case with no problem keeps within bounds. */
     const char *own_excuse =
         operation->excuse && !bk_case_problem(c) ? operation->excuse(c, abilities) : NULL;
-    if (own_excuse || !abilities->lacks)
+    const bk_abilities own = bk_abilities_for(c, abilities);
+    if (!own_excuse && bk_is_limited(&own))
+        own_excuse = bk_limits_excuse(c, &own);
+    if (own_excuse || !own.lacks)
         return own_excuse;
     const bk_traits traits = bk_traits_of(c);
     for (size_t i = 0; i < BK_COUNT(lacks); i++) {
-        if ((abilities->lacks & lacks[i].lack) && ((traits.src | traits.dst) & lacks[i].traits))
+        if ((own.lacks & lacks[i].lack) && ((traits.src | traits.dst) & lacks[i].traits))
             return lacks[i].excuse;
     }
     return NULL;

@@ -11,7 +11,15 @@ void bk_case_init(bk_case *c, bk_op op) {
     c->op = op;
     c->order = 'C';
     c->first_byte = 1;
-    c->src.itemsize = c->src.len = c->dst.itemsize = c->dst.len = 1;
+    for (int side = 0; side < BK_MAX_VIEWS; side++)
+        c->views[side].itemsize = c->views[side].len = 1;
+}
+
+const char *bk_side_name(const bk_case *c, int side) {
+    static const char *const names[2][BK_MAX_VIEWS] = {{"src", "src2", "src3", "src4"},
+                                                       {"dst", "dst2", "dst3", "dst4"}};
+    const bool is_written = bk_is_written(c, side);
+    return names[is_written][!bk_is_kernel(c) ? 0 : is_written ? side : side - c->kernel.writes];
 }
 
 const bk_view *bk_main_view(const bk_case *c) {

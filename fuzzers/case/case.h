@@ -10,6 +10,8 @@ enum {
     BK_MAX_DIMS = 80, /* room for invalid views */
     BK_MAX_FORMAT = 1023,
     BK_MAX_DATA = 256,
+    BK_MAX_VIEWS = 4,
+    BK_MAX_NAME = 40,  /* of a kernel */
     BK_ALIGNMENT = 64, /* what `misalign` counts from */
     BK_SLOT = 8        /* the pointer size that generated tables leave room for */
 };
@@ -42,6 +44,7 @@ typedef enum bk_op {
     BK_ASSIGN_SLICE,
     BK_COPY_TO_OBJECT,
     BK_LENDING,
+    BK_KERNEL,
     BK_OP_COUNT
 } bk_op;
 
@@ -61,8 +64,15 @@ typedef struct bk_view {
     unsigned char data[BK_MAX_DATA]; /* the items in C order, repeated; zeros if there are none */
 } bk_view;
 
+/* Which of an adapter's kernels a case calls. */
+typedef struct bk_signature {
+    char name[BK_MAX_NAME + 1];
+    int writes, reads;
+} bk_signature;
+
 typedef struct bk_case {
     bk_op op;
+    bk_signature kernel;
     char order;
     bool overlaps;
     int64_t overlap;    /* from the start of src's data to the start of dst's */
@@ -77,19 +87,28 @@ typedef struct bk_case {
     int64_t axes[BK_MAX_DIMS];
     int step_count;
     bk_step steps[BK_MAX_STEPS];
-    bk_view src, dst;
+
+    /* The views are numbered by side: 0 for src and 1 for dst, or a kernel's as it gets them. */
+    union {
+        struct {
+            bk_view src, dst;
+        };
+        bk_view views[BK_MAX_VIEWS];
+    };
 } bk_case;
 
-/* What an implementation takes, promises and offers: an adapter without its pointers. */
+/* What an implementation takes, promises and offers: an adapter without its code. */
 typedef struct bk_abilities {
     unsigned lacks, promises;
-    uint64_t routines; /* BK_ROUTINE bits */
+    uint64_t routines;                     /* BK_ROUTINE bits */
+    const struct bk_declaration *declared; /* its limits and kernels, or NULL */
+    const struct bk_limits *limits;        /* for the case at hand, or NULL: see bk_abilities_for */
 } bk_abilities;
 
 /* The simplest case of an operation: a scalar byte. */
 void bk_case_init(bk_case *c, bk_op op);
 
-/* The source if the operation has one, else the destination. */
+/* The first of its sides. */
 const bk_view *bk_main_view(const bk_case *c);
 int64_t bk_len_argument(const bk_case *c);
 
@@ -148,6 +167,9 @@ oracle_flaw bk_case_flaw(const bk_case *c);
 
 /* Why no implementation can be given the case, or NULL. */
 const char *bk_case_problem(const bk_case *c);
+
+/* Why a routine may refuse this valid call, or NULL: an exporter has broken the rules. */
+const char *bk_reason_to_refuse(const bk_case *c);
 
 /* Why this implementation is not given a case that has no problem, or NULL. */
 const char *bk_case_excuse(const bk_case *c, const bk_abilities *abilities);

@@ -6,6 +6,8 @@
 
 #include <bufcheck/adapter.h>
 
+#include <string.h>
+
 #define BK_ROUTINE(field)                                                                          \
     BK_BIT((offsetof(bc_adapter, field) - offsetof(bc_adapter, get_pointer)) / sizeof(void *))
 
@@ -27,6 +29,7 @@ enum {
     BK_USES_STEPS = 1 << 22,
     BK_USES_DATA = 1 << 23, /* items with given bytes */
     BK_USES_NUMBER = 1 << 24,
+    BK_USES_KERNEL = 1 << 25, /* and the views that its signature gives; the first counts as src */
     BK_USES_ADDRESSES = BK_USES_SHAPE | BK_USES_FORMAT | BK_USES_MEMORY,
     BK_USES_ITEMS = BK_USES_ADDRESSES | BK_USES_CONTENTS
 };
@@ -67,13 +70,39 @@ typedef struct bk_operation {
 
 extern const bk_operation *const bk_operations[BK_OP_COUNT];
 
-/* As findings, rules and reports call it. */
-static inline const char *bk_routine_name(const bk_case *c) {
-    return bk_operations[c->op]->name;
-}
-
 static inline bool bk_uses(const bk_case *c, unsigned part) {
     return (bk_operations[c->op]->uses & part) != 0;
 }
+
+static inline bool bk_is_kernel(const bk_case *c) {
+    return c->op == BK_KERNEL;
+}
+
+/* As findings, rules and reports call it. */
+static inline const char *bk_routine_name(const bk_case *c) {
+    return bk_is_kernel(c) ? c->kernel.name : bk_operations[c->op]->name;
+}
+
+static inline bool bk_same_routine(const bk_case *a, const bk_case *b) {
+    return a->op == b->op && strcmp(a->kernel.name, b->kernel.name) == 0;
+}
+
+static inline bool bk_has_side(const bk_case *c, int side) {
+    if (bk_is_kernel(c))
+        return side < c->kernel.writes + c->kernel.reads;
+    return side < 2 && bk_uses(c, side ? BK_USES_DST : BK_USES_SRC);
+}
+
+static inline int bk_view_count(const bk_case *c) {
+    return bk_is_kernel(c) ? c->kernel.writes + c->kernel.reads
+                           : bk_has_side(c, 0) + bk_has_side(c, 1);
+}
+
+static inline bool bk_is_written(const bk_case *c, int side) {
+    return bk_is_kernel(c) ? side < c->kernel.writes : side == 1;
+}
+
+/* "src" or "dst", and for a kernel's further views "src2" and so on. */
+const char *bk_side_name(const bk_case *c, int side);
 
 #endif

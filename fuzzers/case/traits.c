@@ -107,7 +107,7 @@ static uint64_t suboffset_traits(const bk_view *view) {
            when(view->rows == BK_ROWS_SHARED, BK_SHARED_ROWS);
 }
 
-static uint64_t memory_traits(const bk_view *view) {
+uint64_t bk_layout_traits(const bk_view *view) {
     uint64_t traits = when(view->misalign != 0, BK_OFFSET_START) |
                       when(view->misalign % bk_item_alignment(view) != 0, BK_UNALIGNED) |
                       when(!view->has_strides && bk_dims(view) > 0, BK_NULL_STRIDES) |
@@ -124,10 +124,10 @@ static uint64_t memory_traits(const bk_view *view) {
     return traits;
 }
 
-static uint64_t view_traits(const bk_case *c, const bk_view *view) {
+uint64_t bk_view_traits(const bk_case *c, const bk_view *view) {
     uint64_t traits = bk_uses(c, BK_USES_SHAPE) ? size_traits(view) : 0;
     if (bk_uses(c, BK_USES_MEMORY))
-        traits |= memory_traits(view);
+        traits |= bk_layout_traits(view);
     if (view->has_format)
         traits |= BK_BIT(BK_HAS_FORMAT) |
                   when(oracle_read_format(view->format).standing != ORACLE_STRUCT_RULES,
@@ -164,14 +164,15 @@ static uint64_t parameter_traits(const int64_t *p) {
 
 bk_traits bk_traits_of(const bk_case *c) {
     bk_traits traits = {.flaw = bk_case_flaw(c)};
-    if (bk_uses(c, BK_USES_SRC))
-        traits.src = view_traits(c, &c->src);
-    if (bk_uses(c, BK_USES_DST))
-        traits.dst = view_traits(c, &c->dst);
+    for (int side = 0; side < BK_MAX_VIEWS; side++) {
+        if (bk_has_side(c, side))
+            *(bk_is_written(c, side) ? &traits.dst : &traits.src) |=
+                bk_view_traits(c, &c->views[side]);
+    }
     traits.call = when(c->order != 'C', BK_NOT_ORDER_C) | when(c->order == 'A', BK_ORDER_A) |
                   when(c->order != 'C' && c->order != 'F' && c->order != 'A', BK_ORDER_UNKNOWN) |
                   when(c->overlaps, BK_SIDES_OVERLAP) | when(c->misalign != 0, BK_OFFSET_BYTES) |
-                  when(c->first_byte != 1, BK_OTHER_FIRST_BYTE) |
+                  when(c->first_byte != 1 && !bk_is_kernel(c), BK_OTHER_FIRST_BYTE) |
                   when(c->variant != 0, BK_VARIANT) | when(c->trim[0] || c->trim[1], BK_TRIMMED);
     if (!bk_uses(c, BK_USES_SHAPE))
         traits.call |= format_traits(c->src.format) | format_traits(c->dst.format);

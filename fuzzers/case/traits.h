@@ -107,7 +107,10 @@ typedef struct bk_traits {
 extern const char *const bk_view_trait_texts[BK_VIEW_TRAIT_COUNT];
 extern const char *const bk_call_trait_texts[BK_CALL_TRAIT_COUNT];
 
+/* `src` has the traits of every view that a kernel reads, and `dst` of every one it writes. */
 bk_traits bk_traits_of(const bk_case *c);
+uint64_t bk_view_traits(const bk_case *c, const bk_view *view);
+uint64_t bk_layout_traits(const bk_view *view);
 bk_traits bk_causes(bk_traits traits);
 
 static inline bool bk_traits_include(bk_traits whole, bk_traits part) {

@@ -117,8 +117,9 @@ static void write_memory(object *o, const bk_view *view) {
         fputs("true", key(o, "readonly"));
 }
 
-static void write_view(FILE *out, const bk_case *c, const char *name, const bk_view *view) {
-    fprintf(out, ",\n \"%s\": {", name);
+static void write_view(FILE *out, const bk_case *c, int side) {
+    const bk_view *view = &c->views[side];
+    fprintf(out, ",\n \"%s\": {", bk_side_name(c, side));
     object o = {out, ""};
     if (view->has_format)
         write_format(&o, view->format);
@@ -169,6 +170,8 @@ void bk_write_case(FILE *out, const bk_case *c) {
     object o = {out, "{"};
     number(&o, "bufcheck", BK_CASE_VERSION, 0);
     bk_write_json_string(key(&o, "op"), bk_operations[c->op]->name);
+    if (bk_is_kernel(c))
+        bk_write_json_string(key(&o, "name"), c->kernel.name);
     if (bk_case_flaw(c))
         fputs("true", key(&o, "invalid"));
     if (bk_uses(c, BK_USES_ORDER))
@@ -187,10 +190,10 @@ void bk_write_case(FILE *out, const bk_case *c) {
     number(&o, "number", c->number, 0);
     number(&o, "first_byte", c->first_byte, 1);
     number(&o, "variant", c->variant, 0);
-    if (bk_uses(c, BK_USES_SRC))
-        write_view(out, c, "src", &c->src);
-    if (bk_uses(c, BK_USES_DST))
-        write_view(out, c, "dst", &c->dst);
+    for (int side = 0; side < BK_MAX_VIEWS; side++) {
+        if (bk_has_side(c, side))
+            write_view(out, c, side);
+    }
     if (bk_uses(c, BK_USES_NEW_SHAPE))
         write_new_shape(out, &c->dst);
     if (bk_uses(c, BK_USES_STEPS))

@@ -1,11 +1,19 @@
 #include "check/run.h"
 
+#include "check/declaration.h"
+#include "scene/scene.h"
+
 #include <string.h>
+
+_Static_assert(sizeof(bc_limits) == offsetof(bc_limits, takes) + sizeof(void *) &&
+                   sizeof(bc_kernel) == offsetof(bc_kernel, limits) + sizeof(void *),
+               "when these grow, grow bc_adapter too, and widen an older adapter's copies here");
+
+/* Too large for a stack. */
+static bk_declaration declared;
 
 enum {
     SIZE_BITS = 0xffff,
-    KNOWN_LACKS = BC_LACKS_SUBOFFSETS | BC_LACKS_NEGATIVE_STRIDES | BC_LACKS_UNALIGNED |
-                  BC_LACKS_NULL_STRIDES | BC_LACKS_EXTENDED_FORMATS,
     KNOWN_PROMISES = BC_PROMISES_VALIDATION | BC_PROMISES_OVERLAP | BC_PROMISES_FORMAT_RULES
 };
 
@@ -30,19 +38,21 @@ bool bk_accept_adapter(bc_adapter *adapter, const bc_adapter *given, char *error
     *adapter = (bc_adapter){0};
     memcpy(adapter, given, given->abi & SIZE_BITS);
     /* Ignoring an unknown lack would give the implementation input that it does not take. */
-    if ((adapter->lacks & ~(unsigned)KNOWN_LACKS) ||
-        (adapter->promises & ~(unsigned)KNOWN_PROMISES)) {
+    if ((adapter->lacks & ~BK_KNOWN_LACKS) || (adapter->promises & ~(unsigned)KNOWN_PROMISES)) {
         snprintf(error, size, "its .lacks (0x%x) or .promises (0x%x) has an unknown bit",
                  adapter->lacks, adapter->promises);
         return false;
     }
     if (!adapter->name)
         adapter->name = "unnamed";
-    return true;
+    return bk_read_declaration(&declared, adapter, error, size);
 }
 
 bk_abilities bk_abilities_of(const bc_adapter *adapter) {
-    bk_abilities abilities = {adapter->lacks, adapter->promises, 0};
+    bk_read_declaration(&declared, adapter, NULL, 0);
+    bk_abilities abilities = {.lacks = adapter->lacks,
+                              .promises = adapter->promises,
+                              .declared = bk_keep_declaration(&declared)};
     const size_t first = offsetof(bc_adapter, get_pointer);
     for (size_t at = first; at < sizeof *adapter; at += sizeof(void *)) {
         void (*routine)(void);
@@ -50,4 +60,25 @@ bk_abilities bk_abilities_of(const bc_adapter *adapter) {
         abilities.routines |= routine ? BK_BIT((at - first) / sizeof(void *)) : 0;
     }
     return abilities;
+}
+
+const bc_kernel *bk_kernel_of(const bc_adapter *adapter, const bk_case *c) {
+    for (const bc_kernel *kernel = adapter->kernels; kernel && kernel->name; kernel++) {
+        if (strcmp(kernel->name, c->kernel.name) == 0)
+            return kernel;
+    }
+    bk_internal_error("the adapter has no kernel %s", c->kernel.name);
+}
+
+bool bk_takes_views(const bk_scene *scene, const bc_adapter *adapter) {
+    const bk_case *c = scene->c;
+    const bc_limits *own = bk_is_kernel(c) ? bk_kernel_of(adapter, c)->limits : NULL;
+    const bc_limits *limits = own ? own : adapter->limits;
+    if (!limits || !limits->takes || c->op == BK_FILL_INFO)
+        return true;
+    for (const bk_side *side = scene->sides; side < scene->sides + BK_MAX_VIEWS; side++) {
+        if (side->name && !oracle_view_flaw(&side->model) && !limits->takes(side->view))
+            return false;
+    }
+    return true;
 }

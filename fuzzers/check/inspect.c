@@ -7,6 +7,8 @@
 #include <string.h>
 
 bool bk_judge_grant(bk_verdict *verdict, oracle_answer granted, const char *reason, int status) {
+    if (bk_declines(verdict, status))
+        return false;
     if (status < 0 && granted == ORACLE_YES)
         bk_fail(verdict, BK_REFUSED_VALID, "expected  a view\nactual    status %d\n", status);
     else if (status >= 0 && granted == ORACLE_NO)
@@ -159,7 +161,7 @@ void bk_check_loan(bk_scene *scene, const bc_adapter *adapter, bk_verdict *verdi
     bk_expect_loan(scene, &loan);
     bc_view *view = bk_output(scene, sizeof *view);
     const int status = bk_operations[scene->c->op]->lender->call(scene, adapter, view);
-    if (status != BC_UNSUPPORTED && bk_judge_grant(verdict, loan.granted, loan.reason, status))
+    if (bk_judge_grant(verdict, loan.granted, loan.reason, status))
         inspect(scene, &loan, view, verdict);
     if (status >= 0 && adapter->release)
         adapter->release(view);

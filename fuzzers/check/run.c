@@ -5,11 +5,11 @@
 
 #include <string.h>
 
-static bk_outcome outcome_of_change(const bk_scene *scene, oracle_address at) {
+static bk_outcome outcome_of_change(const bk_scene *scene, oracle_address at, bool declined) {
     const bk_block *block = &scene->blocks[at.block];
     if (at.offset < 0 || at.offset >= block->size)
         return BK_WROTE_OUTSIDE;
-    if (scene->flaw)
+    if (scene->flaw || declined)
         return BK_WROTE_AND_REFUSED;
     if (block->owner->geometry.levels[block->level].is_table)
         return BK_TABLE_CHANGED;
@@ -26,7 +26,8 @@ static void compare_memory(const bk_scene *scene, bk_verdict *verdict) {
             same++;
         verdict->has_place = true;
         verdict->place = (oracle_address){actual->start.block, actual->start.offset + same};
-        FILE *out = bk_fail_at_length(verdict, outcome_of_change(scene, verdict->place));
+        FILE *out =
+            bk_fail_at_length(verdict, outcome_of_change(scene, verdict->place, verdict->declined));
         fputs("first differing byte: ", out);
         bk_write_address(out, scene, verdict->place);
         fprintf(out, "\nexpected  %02x, as before the call\nactual    %02x\n",
@@ -52,7 +53,8 @@ double bk_patience(const bk_case *c) {
     const bk_view *view = bk_main_view(c);
     if (!bk_uses(c, BK_USES_CONTENTS) || bk_case_flaw(c))
         return BK_LEAST_PATIENCE;
-    const double steps = (double)bk_step_count(view) * (bk_dims(view) + 4);
+    const double steps = (double)bk_step_count(view) * (bk_dims(view) + 4) *
+                         (bk_is_kernel(c) ? bk_view_count(c) + 1 : 1);
     return BK_LEAST_PATIENCE + steps * 1e-6 + (double)view->len * 1e-7;
 }
 
@@ -62,9 +64,17 @@ void bk_run(const bk_case *c, const bc_adapter *adapter, bk_verdict *verdict) {
         adapter->select_variant((unsigned)c->variant);
     bk_scene *scene = bk_scene_open(c);
     bk_scene_fence(scene, true);
-    bk_operations[c->op]->check(scene, adapter, verdict);
+    if (bk_takes_views(scene, adapter))
+        bk_operations[c->op]->check(scene, adapter, verdict);
+    else
+        verdict->declined = true;
     bk_scene_fence(scene, false);
+    if (verdict->declined || (verdict->outcome == BK_REFUSED_VALID && bk_reason_to_refuse(c))) {
+        bk_verdict_clear(verdict);
+        verdict->declined = true;
+    }
     compare_memory(scene, verdict);
     compare_arguments(scene, verdict);
+    verdict->declined &= !verdict->outcome;
     bk_scene_close(scene);
 }

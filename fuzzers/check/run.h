@@ -8,7 +8,14 @@
  * without set to NULL. Returns false, and the reason in `error`, if it cannot be used. */
 bool bk_accept_adapter(bc_adapter *adapter, const bc_adapter *given, char *error, size_t size);
 
+/* Of an accepted adapter. Its kernels become targets. */
 bk_abilities bk_abilities_of(const bc_adapter *adapter);
+
+/* For a kernel's case that has no excuse. */
+const bc_kernel *bk_kernel_of(const bc_adapter *adapter, const bk_case *c);
+
+/* What the `takes` of the routine's limits says of the scene's views. */
+bool bk_takes_views(const struct bk_scene *scene, const bc_adapter *adapter);
 
 /* The seconds after which the case counts as hung: ample for slow code under sanitizers. */
 #define BK_LEAST_PATIENCE 2.0

@@ -1,5 +1,7 @@
 #include "check/verdict.h"
 
+#include <bufcheck/adapter.h>
+
 #include <stdarg.h>
 #include <string.h>
 
@@ -10,7 +12,7 @@ const char *const bk_outcome_texts[BK_OUTCOME_COUNT] = {BK_OUTCOMES(TEXT)};
 
 void bk_verdict_clear(bk_verdict *verdict) {
     verdict->outcome = BK_PASSED;
-    verdict->has_place = false;
+    verdict->declined = verdict->has_place = false;
     verdict->argument[0] = verdict->signature[0] = verdict->site[0] = verdict->detail[0] = '\0';
 }
 
@@ -31,7 +33,14 @@ void bk_fail(bk_verdict *verdict, bk_outcome outcome, const char *format, ...) {
     va_end(arguments);
 }
 
+bool bk_declines(bk_verdict *verdict, int64_t status) {
+    verdict->declined |= status == BC_UNSUPPORTED;
+    return status == BC_UNSUPPORTED;
+}
+
 bool bk_judge_number(bk_verdict *verdict, int64_t expected, int64_t actual) {
+    if (bk_declines(verdict, actual))
+        return false;
     if (actual != expected)
         bk_fail(verdict, actual < 0 ? BK_REFUSED_VALID : BK_WRONG_ANSWER,
                 "expected  %" PRId64 "\nactual    %" PRId64 "\n", expected, actual);
@@ -39,6 +48,8 @@ bool bk_judge_number(bk_verdict *verdict, int64_t expected, int64_t actual) {
 }
 
 bool bk_judge_status(bk_verdict *verdict, oracle_flaw flaw, int64_t status) {
+    if (bk_declines(verdict, status))
+        return false;
     if (!flaw && status != 0)
         bk_fail(verdict, BK_REFUSED_VALID, "expected  status 0\nactual    status %" PRId64 "\n",
                 status);

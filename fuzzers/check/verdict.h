@@ -34,6 +34,7 @@ extern const char *const bk_outcome_texts[BK_OUTCOME_COUNT];
 
 typedef struct bk_verdict {
     bk_outcome outcome;
+    bool declined; /* the case has passed without being judged */
     bool has_place;
     oracle_address place; /* the first byte that differs */
     char argument[32];    /* the one that changed, by its name in an emitted test */
@@ -48,7 +49,10 @@ void bk_fail(bk_verdict *verdict, bk_outcome outcome, const char *format, ...) B
 /* Sets the outcome and opens the detail for writing. */
 FILE *bk_fail_at_length(bk_verdict *verdict, bk_outcome outcome);
 
-/* Both return whether the result is right. */
+/* Whether the status is BC_UNSUPPORTED, which is then noted. */
+bool bk_declines(bk_verdict *verdict, int64_t status);
+
+/* Both return whether the result is right. One that declines is not, though it does not fail. */
 bool bk_judge_number(bk_verdict *verdict, int64_t expected, int64_t actual);
 bool bk_judge_status(bk_verdict *verdict, oracle_flaw flaw, int64_t status);
 

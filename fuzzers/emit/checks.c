@@ -48,6 +48,7 @@ void bk_emit_save_changed(bk_emitter *e) {
 void bk_emit_call(bk_emitter *e, const char *type, const char *routine, const char *arguments,
                   ...) {
     bk_emit_save_changed(e);
+    e->open_call = type;
     fprintf(e->out, "    %sresult = adapter->%s(", type, routine);
     va_list list;
     va_start(list, arguments);
@@ -57,6 +58,9 @@ void bk_emit_call(bk_emitter *e, const char *type, const char *routine, const ch
 
 void bk_emit_call_end(bk_emitter *e) {
     fputs(");\n", e->out);
+    if (e->open_call)
+        bk_emit_pass_if_declined(e);
+    e->open_call = NULL;
 }
 
 void bk_emit_call_end_with_order(bk_emitter *e) {
@@ -93,20 +97,37 @@ void bk_emit_stop_if_failed(bk_emitter *e) {
     fputs("    if (failures)\n        return 1;\n", e->out);
 }
 
-void bk_emit_pass_if_refused(bk_emitter *e, const char *reason) {
-    if (reason)
-        fprintf(e->out, "    if (result < 0) { /* allowed, because %s */\n", reason);
-    else
-        fputs("    if (result == BC_UNSUPPORTED) {\n", e->out);
+static void emit_early_pass(bk_emitter *e) {
     bk_verdict untouched = *e->verdict;
     untouched.outcome =
         untouched.outcome == BK_GAP_WRITTEN ? BK_WROTE_AND_REFUSED : untouched.outcome;
-    bk_emitter refused = {e->out, e->scene, &untouched, 0};
+    bk_emitter refused = {e->out, e->scene, &untouched, 0, NULL};
     bk_emit_expect_unchanged(&refused);
     e->helpers |= refused.helpers;
     if (untouched.outcome == BK_EXIT)
         fputs("        returned = 1;\n", e->out);
     fputs("        return failures != 0;\n    }\n", e->out);
+}
+
+void bk_emit_pass_if_declined(bk_emitter *e) {
+    const char *reason = bk_reason_to_refuse(e->scene->c);
+    if (e->open_call && strchr(e->open_call, '*')) {
+        fprintf(e->out, "    if (result == BC_UNSUPPORTED_POINTER%s) {\n",
+                reason ? " || !result" : "");
+    } else if (reason) {
+        bk_emit_pass_if_refused(e, reason);
+        return;
+    } else {
+        fputs("    if (result == BC_UNSUPPORTED) {\n", e->out);
+    }
+    emit_early_pass(e);
+}
+
+void bk_emit_pass_if_refused(bk_emitter *e, const char *reason) {
+    if (!reason)
+        return;
+    fprintf(e->out, "    if (result < 0) { /* allowed, because %s */\n", reason);
+    emit_early_pass(e);
 }
 
 typedef struct window {
@@ -221,6 +242,10 @@ void bk_emit_expect_transfer(bk_emitter *e) {
         fputs("    failures = failures && wrong_in_c_order;\n", e->out);
     }
     bk_emit_expect_status(e);
+}
+
+void bk_emit_expect_byte_kept(bk_emitter *e) {
+    emit_window(e, NULL, e->verdict->place, 1);
 }
 
 void bk_emit_expect_unchanged(bk_emitter *e) {

@@ -14,13 +14,15 @@ static void emit_main(bk_emitter *e) {
                 (int)bk_patience(c) + 1);
     if (outcome == BK_EXIT)
         fputs("    atexit(fail_unless_returned);\n", e->out);
-    if (c->variant)
+    if (c->variant && !bk_is_kernel(c))
         fprintf(e->out, "    if (adapter->select_variant)\n        adapter->select_variant(%d);\n",
                 (int)c->variant);
     fputc('\n', e->out);
     bk_emit_scene(e);
     bk_operations[c->op]->emit(e);
-    bk_emit_expect_unchanged(e);
+    /* A valid call that is no longer declined has every right to write. */
+    if (outcome != BK_WROTE_AND_REFUSED || e->scene->flaw)
+        bk_emit_expect_unchanged(e);
     fputc('\n', e->out);
     if (outcome == BK_EXIT)
         fputs("    returned = 1;\n", e->out);
@@ -39,7 +41,7 @@ static const char *compiler_for(const bk_verdict *verdict) {
 void bk_emit_test(FILE *out, const bk_case *c, const bk_verdict *verdict) {
     char *body;
     size_t size;
-    bk_emitter e = {bk_open_text(&body, &size), bk_scene_open(c), verdict, 0};
+    bk_emitter e = {bk_open_text(&body, &size), bk_scene_open(c), verdict, 0, NULL};
     emit_main(&e);
     fclose(e.out);
 

@@ -20,7 +20,9 @@ enum {
     BK_HELPER_BYTES = 1 << 7,
     BK_HELPER_ITEM = 1 << 16,
     BK_HELPER_BYTE_OF = 1 << 17,
-    BK_HELPER_ONE_OF = 1 << 8
+    BK_HELPER_ONE_OF = 1 << 8,
+    BK_HELPER_TWIN = 1 << 9,
+    BK_HELPER_SAME_ITEMS = 1 << 10
 };
 
 typedef struct bk_emitter {
@@ -28,6 +30,7 @@ typedef struct bk_emitter {
     bk_scene *scene;
     const bk_verdict *verdict;
     unsigned helpers;
+    const char *open_call; /* the type of `result`, until its call is closed */
 } bk_emitter;
 
 /* Literals and declarations (literals.c) */
@@ -52,7 +55,7 @@ void bk_emit_scene(bk_emitter *e);
 /* The call and its checks (checks.c) */
 
 /* Writes `TYPE result = adapter->ROUTINE(ARGUMENTS`, for the caller to close with one of the
- * functions below. */
+ * functions below. They add that the test ends well if the call is declined. */
 void bk_emit_call(bk_emitter *e, const char *type, const char *routine, const char *arguments, ...)
     BK_PRINTF(4, 5);
 void bk_emit_call_end(bk_emitter *e);
@@ -67,7 +70,8 @@ void bk_emit_expect(bk_emitter *e, const char *expression, int64_t expected);
 void bk_emit_expect_refusal(bk_emitter *e, const char *reason);
 void bk_emit_stop_if_failed(bk_emitter *e);
 
-/* Ends the test well if `result` is BC_UNSUPPORTED or, given a reason, any refusal. */
+/* End the test well if the call was declined; or, unless the reason is NULL, refused. */
+void bk_emit_pass_if_declined(bk_emitter *e);
 void bk_emit_pass_if_refused(bk_emitter *e, const char *reason);
 
 /* Expects `result` to be 0, or negative if the call is invalid. */
@@ -79,12 +83,17 @@ void bk_emit_expect_transfer(bk_emitter *e);
 /* Expects whatever the failure changed to be as it was. */
 void bk_emit_expect_unchanged(bk_emitter *e);
 
-/* The whole of a lending case (steps.c) */
+/* The same for just the byte at the verdict's place. */
+void bk_emit_expect_byte_kept(bk_emitter *e);
+
+/* The whole of a lending case (steps.c), and of a kernel's (kernel.c) */
 
 void bk_emit_steps(bk_emitter *e);
+void bk_emit_kernel(bk_emitter *e);
 
 /* What comes before main() (helpers.c) */
 
 void bk_emit_helpers(FILE *out, const bk_emitter *e);
+void bk_emit_twin_helpers(FILE *out, const bk_emitter *e); /* twin_helpers.c */
 
 #endif

@@ -123,7 +123,7 @@ static void emit_block(FILE *out, const bk_emitter *e) {
             "    fill(base, %s, first);\n%s"
             "    return base;\n"
             "}\n",
-            e->scene->block_count + 1,
+            e->scene->block_count + 1 + (e->helpers & BK_HELPER_TWIN ? 2 * BK_MAX_VIEWS + 2 : 0),
             margins ? "has a filled margin at each end" : "has its exact size",
             margins ? "64 + misalign" : "size ? misalign : 64 + misalign", margins ? " + 64" : "",
             margins ? "-lead, size + 64" : "0, size",
@@ -187,4 +187,5 @@ void bk_emit_helpers(FILE *out, const bk_emitter *e) {
     emit_if(out, e->helpers & BK_HELPER_ONE_OF, one_of);
     emit_if(out, e->helpers & BK_HELPER_ITEM, item);
     emit_if(out, e->helpers & BK_HELPER_BYTE_OF, byte_of);
+    bk_emit_twin_helpers(out, e);
 }

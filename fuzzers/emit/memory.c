@@ -158,7 +158,7 @@ static void emit_side(bk_emitter *e, const bk_side *side) {
 }
 
 void bk_emit_scene(bk_emitter *e) {
-    emit_side(e, &e->scene->src);
-    emit_side(e, &e->scene->dst);
+    for (int side = 0; side < BK_MAX_VIEWS; side++)
+        emit_side(e, &e->scene->sides[side]);
     emit_side(e, &e->scene->bytes);
 }

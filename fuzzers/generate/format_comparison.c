@@ -1,5 +1,6 @@
 /* Two views that hold the same values in different formats and layouts, or nearly do. */
 #include "case/formats.h"
+#include "case/limits.h"
 #include "generate/format.h"
 
 #include <string.h>
@@ -190,16 +191,35 @@ static void change_shape(bk_source *source, bk_view *view) {
     }
 }
 
+/* Items that the limits list are the same on both sides, but perhaps for one bit. */
+static void draw_listed_items(bk_source *source, bk_case *c) {
+    bk_view *src = &c->src, *dst = &c->dst;
+    bk_draw_item_format(source, src);
+    dst->has_format = true;
+    memcpy(dst->format, src->format, sizeof dst->format);
+    src->data_size = dst->data_size = bk_min(src->len, BK_MAX_DATA);
+    uint64_t state = bk_byte(source);
+    for (int64_t i = 0; i < src->data_size; i++)
+        src->data[i] = dst->data[i] = (unsigned char)(bk_random(&state) % 2);
+    if (src->data_size > 0 && bk_one_in(source, 2))
+        dst->data[bk_below(source, dst->data_size)] ^= 1;
+}
+
 void bk_draw_comparison(bk_source *source, bk_case *c) {
     bk_draw_shape(source, &c->src, BK_DRAW_SMALL);
-    if (c->src.ndim == 1 && bk_one_in(source, 8))
+    const bk_limits *limits = source->abilities.limits;
+    if (c->src.ndim == 1 && bk_one_in(source, 8) && !limits)
         c->src.shape[0] = bk_between(source, 16, 300);
     c->dst = c->src;
     if (bk_one_in(source, 10))
         change_shape(source, &c->dst);
     operand sides[SIDES] = {{.view = &c->src}, {.view = &c->dst}};
-    draw_formats(source, sides);
-    draw_contents(source, sides);
+    if (limits && limits->itemsize_count > 0) {
+        draw_listed_items(source, c);
+    } else {
+        draw_formats(source, sides);
+        draw_contents(source, sides);
+    }
     for (int side = 0; side < SIDES; side++) {
         bk_view *view = sides[side].view;
         view->len = bk_shape_len(view);

@@ -56,7 +56,10 @@ void bk_draw_strides(bk_source *source, bk_view *view, unsigned wishes);
 /* Sets the strides, suboffsets and misalignment of a view that has its shape. */
 void bk_draw_layout(bk_source *source, const bk_case *c, bk_view *view, unsigned wishes);
 
-/* Gives half of all views a format of their itemsize. */
+/* Gives the view a format of its itemsize, which is a listed one if the limits list any. */
+void bk_draw_item_format(bk_source *source, bk_view *view);
+
+/* Does so for half of all views, and for all if the limits list formats. */
 void bk_draw_view_format(bk_source *source, bk_view *view);
 
 /* A format of the given size on every machine. generate/format.h has the others. */

@@ -1,6 +1,7 @@
 #include "generate/literal.h"
 
 #include "case/geometry.h"
+#include "case/limits.h"
 #include "generate/generate.h"
 
 #include <string.h>
@@ -41,10 +42,8 @@ size_t bk_write_literal(uint8_t out[static BK_LONGEST_LITERAL], const bk_case *c
     at = write_numbers(at, view->shape, view->ndim);
     at = write_numbers(at, c->indices, bk_uses(c, BK_USES_INDICES) ? view->ndim : 0);
     at = write_numbers(at, &c->overlap, c->overlaps);
-    if (bk_uses(c, BK_USES_MEMORY) && bk_uses(c, BK_USES_SRC))
-        at = write_layout(at, &c->src);
-    if (bk_uses(c, BK_USES_MEMORY) && bk_uses(c, BK_USES_DST))
-        at = write_layout(at, &c->dst);
+    for (int i = 0; bk_uses(c, BK_USES_MEMORY) && i < bk_view_count(c); i++)
+        at = write_layout(at, view + i);
     return (size_t)(at - out);
 }
 
@@ -98,7 +97,7 @@ static bool read_layout(bk_source *source, const bk_case *c, bk_view *view) {
     view->has_strides = (flags & HAS_STRIDES) && view->ndim > 0;
     view->has_suboffsets = (flags & HAS_SUBOFFSETS) && view->has_strides;
     view->has_format = flags & HAS_FORMAT;
-    view->readonly = (flags & READONLY) && view == &c->src;
+    view->readonly = (flags & READONLY) && !bk_is_written(c, (int)(view - c->views));
     if (!read_numbers(source, view->strides, view->has_strides ? view->ndim : 0, -largest_number) ||
         !read_numbers(source, view->suboffsets, view->has_suboffsets ? view->ndim : 0,
                       -largest_number) ||
@@ -138,9 +137,22 @@ static void read_arguments(bk_source *source, bk_case *c) {
         c->first_byte = (first_byte + 1) % 256;
 }
 
+/* The views that have a format have the same one. A kernel's go by its first. */
+static void draw_formats(bk_source *source, bk_case *c, bk_view *first) {
+    const bool is_listed = bk_limits_of(&source->abilities)->format_count > 0;
+    const bk_view *model = NULL;
+    for (bk_view *view = first; view < first + bk_view_count(c); view++) {
+        view->has_format = is_listed || (bk_is_kernel(c) ? first : view)->has_format;
+        if (view->has_format && model)
+            memcpy(view->format, model->format, sizeof view->format);
+        else if (view->has_format)
+            bk_draw_item_format(source, view);
+        model = view->has_format ? view : model;
+    }
+}
+
 bool bk_read_literal(bk_source *source, bk_case *c) {
-    const bool has_src = bk_uses(c, BK_USES_SRC), has_dst = bk_uses(c, BK_USES_DST);
-    bk_view *first = has_src ? &c->src : &c->dst;
+    bk_view *first = &c->views[!bk_has_side(c, 0)];
     read_arguments(source, c);
     if (!read_shape(source, c, first) || (bk_uses(c, BK_USES_INDICES) && !read_indices(source, c)))
         return false;
@@ -149,18 +161,14 @@ bool bk_read_literal(bk_source *source, bk_case *c) {
         return false;
     if (!bk_uses(c, BK_USES_MEMORY))
         return true;
-    if (has_src && has_dst)
-        c->dst = c->src;
-    if ((has_src && !read_layout(source, c, &c->src)) ||
-        (has_dst && !read_layout(source, c, &c->dst)))
-        return false;
+    for (int i = bk_view_count(c) - 1; i > 0; i--)
+        first[i] = *first;
+    for (int i = 0; i < bk_view_count(c); i++) {
+        if (!read_layout(source, c, first + i))
+            return false;
+    }
     if (c->overlaps)
         c->dst.misalign = 0;
-    if (c->src.has_format)
-        bk_draw_format_of_size(source, c->src.format, c->src.itemsize);
-    if (c->dst.has_format && c->src.has_format)
-        memcpy(c->dst.format, c->src.format, sizeof c->dst.format);
-    else if (c->dst.has_format)
-        bk_draw_format_of_size(source, c->dst.format, c->dst.itemsize);
+    draw_formats(source, c, first);
     return true;
 }

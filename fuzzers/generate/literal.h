@@ -12,7 +12,9 @@
 
 #include "generate/draw.h"
 
-enum { BK_LONGEST_LITERAL = 4 + 8 * 2 + 2 * 2 + 8 * 5 * ORACLE_MAX_NDIM };
+enum {
+    BK_LONGEST_LITERAL = 4 + 8 * 2 + 2 * BK_MAX_VIEWS + 8 * (1 + 2 * BK_MAX_VIEWS) * ORACLE_MAX_NDIM
+};
 
 /* Returns the size. The case has shapes, and at most 64 dimensions. */
 size_t bk_write_literal(uint8_t out[static BK_LONGEST_LITERAL], const bk_case *c);

@@ -61,7 +61,11 @@ void bk_draw_plain_transfer(bk_source *source, bk_case *c) {
         c->order = BK_PICK_CHAR(source, "CF");
         c->misalign = draw_start(source, first);
     } else {
-        c->dst = c->src;
-        draw_layout(source, &c->dst);
+        for (int side = 1; side < bk_view_count(c); side++) {
+            c->views[side] = *first;
+            draw_layout(source, &c->views[side]);
+        }
     }
+    if (bk_is_kernel(c))
+        c->first_byte = bk_byte(source);
 }

@@ -1,4 +1,4 @@
-#include "generate/generate.h"
+#include "generate/fit.h"
 
 static int64_t near_power_of_two(bk_source *source, int lowest_bit, int highest_bit) {
     static const int offsets[] = {0, 1, -1, 0, 1, -1, 2, 3};
@@ -20,6 +20,11 @@ int64_t bk_draw_magnitude(bk_source *source, int bits) {
 static int64_t draw_itemsize(bk_source *source, unsigned wishes) {
     static const int words[] = {1, 2, 4, 8, 1, 2, 4, 8, 1, 2, 4, 8, 1, 4, 8, 16};
     static const int records[] = {3, 3, 12, 6, 24, 5, 16, 32};
+    const bk_limits *limits = bk_limits_of(&source->abilities);
+    if (limits->format_count > 0)
+        return limits->formats[bk_below(source, limits->format_count)].size;
+    if (limits->itemsize_count > 0)
+        return limits->itemsizes[bk_below(source, limits->itemsize_count)];
     if (!bk_wants(source, wishes, BK_FEATURE_ODD_ITEMSIZES, 4))
         return BK_PICK(source, words);
     const unsigned kind = bk_byte(source);
@@ -32,7 +37,8 @@ static int64_t draw_itemsize(bk_source *source, unsigned wishes) {
     if (kind < 236)
         return bk_draw_magnitude(source,
                                  (int)bk_between(source, 9, wishes & BK_DRAW_SMALL ? 9 : 16));
-    return wishes & BK_DRAW_NON_EMPTY ? 1 : 0;
+    /* Packed items of no size have strides of 0. */
+    return (wishes & BK_DRAW_NON_EMPTY) || bk_lacks(source, BC_LACKS_ZERO_STRIDES) ? 1 : 0;
 }
 
 static int64_t draw_short_extent(bk_source *source, unsigned wishes) {
@@ -146,6 +152,7 @@ static void draw_vast(bk_source *source, bk_view *view) {
 
 void bk_draw_shape(bk_source *source, bk_view *view, unsigned wishes) {
     const unsigned kind = bk_byte(source);
+    wishes |= bk_lacks(source, BC_LACKS_EMPTY) ? BK_DRAW_NON_EMPTY : 0;
     view->itemsize = draw_itemsize(source, wishes);
     view->has_shape = true;
     if (kind < 152 || (kind < 240 && (wishes & BK_DRAW_SMALL)))
@@ -156,6 +163,8 @@ void bk_draw_shape(bk_source *source, bk_view *view, unsigned wishes) {
         draw_long(source, view, wishes);
     else
         draw_deep(source, view);
+    if (source->abilities.limits)
+        bk_fit_shape(source, view, wishes);
 
     while (view->ndim > 0 && !(wishes & BK_DRAW_NON_EMPTY) && bk_one_in(source, 20))
         view->shape[bk_below(source, view->ndim)] = 0;

@@ -50,27 +50,28 @@ static void make_layout(bk_view *view, const family *f, uint64_t number) {
     view->len = bk_shape_len(view);
 }
 
-/* Each layout comes in every order. With two views, it comes on either side of a packed one. */
+/* Each layout comes in every order. With several views, it comes on each side of packed ones. */
 bool bk_sweep(bk_case *c, uint64_t number) {
-    const bool has_both = bk_uses(c, BK_USES_SRC) && bk_uses(c, BK_USES_DST);
+    const int count = bk_view_count(c);
     const int64_t way =
-        take_digit(&number, (range){0, has_both ? 3 : 2 * bk_uses(c, BK_USES_ORDER)});
+        take_digit(&number, (range){0, count > 1 ? 2 * count - 1 : 2 * bk_uses(c, BK_USES_ORDER)});
     const family *f = families;
     for (; number >= count_layouts(f); f++) {
         number -= count_layouts(f);
         if (f + 1 == families + BK_COUNT(families))
             return false;
     }
-    const bool sweeps_dst = has_both ? way >= 2 : bk_uses(c, BK_USES_DST);
-    bk_view *view = sweeps_dst ? &c->dst : &c->src, *other = sweeps_dst ? &c->src : &c->dst;
+    bk_view *view = &c->views[count > 1 ? way / 2 : !bk_has_side(c, 0)];
     make_layout(view, f, number);
-    if (has_both) {
+    for (bk_view *other = c->views; count > 1 && other < c->views + count; other++) {
+        if (other == view)
+            continue;
         *other = *view;
         other->has_suboffsets = false;
         bk_pack_strides(other, way % 2 ? 'F' : 'C');
-    } else {
-        c->order = "CFA"[way];
     }
+    if (count == 1)
+        c->order = "CFA"[way];
     for (int dim = 0; bk_uses(c, BK_USES_INDICES) && dim < view->ndim; dim++)
         c->indices[dim] = bk_max(view->shape[dim] - 1, 0);
     return true;

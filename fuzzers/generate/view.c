@@ -1,5 +1,5 @@
 #include "case/geometry.h"
-#include "generate/generate.h"
+#include "generate/fit.h"
 
 static int64_t draw_misalignment(bk_source *source, const bk_view *view, unsigned wishes) {
     static const int near_boundaries[] = {1, 2, 4, 8, 16, 32, 48, 63};
@@ -61,7 +61,20 @@ static void make_direct(bk_view *view) {
     view->rows = BK_ROWS_APART;
 }
 
+static void draw_strides(bk_source *source, const bk_case *c, bk_view *view, unsigned wishes) {
+    bk_draw_strides(source, view, wishes);
+    if (!bk_is_limited(&source->abilities))
+        return;
+    bk_stretch_layout(source, view);
+    bk_fit_layout(&source->abilities, c, view);
+}
+
 void bk_draw_layout(bk_source *source, const bk_case *c, bk_view *view, unsigned wishes) {
+    /* What would be undone is not worth a choice. */
+    if (bk_lacks(source, BC_LACKS_REORDERING))
+        wishes |= 1U << (BK_SHUNNED_SHIFT + BK_FEATURE_REORDERING);
+    if (bk_lacks(source, BC_LACKS_SELF_OVERLAP))
+        wishes |= 1U << (BK_SHUNNED_SHIFT + BK_FEATURE_SHARED_BYTES);
     make_direct(view);
     view->has_strides = false;
     view->misalign = draw_misalignment(source, view, wishes);
@@ -73,21 +86,40 @@ void bk_draw_layout(bk_source *source, const bk_case *c, bk_view *view, unsigned
     if (bk_wants(source, wishes, BK_FEATURE_INDIRECTION, 5) &&
         !bk_lacks(source, BC_LACKS_SUBOFFSETS))
         draw_suboffsets(source, view);
-    bk_draw_strides(source, view, wishes);
+    draw_strides(source, c, view, wishes);
     const bool is_generous = bk_one_in(source, 8);
     if (is_affordable(c, view, is_generous))
         return;
     make_direct(view);
-    bk_draw_strides(source, view, wishes);
+    draw_strides(source, c, view, wishes);
     if (!is_affordable(c, view, is_generous))
         bk_pack_strides(view, 'C');
 }
 
+void bk_draw_item_format(bk_source *source, bk_view *view) {
+    const bk_limits *limits = bk_limits_of(&source->abilities);
+    const char *fitting[BK_MAX_LISTED];
+    int count = 0;
+    for (int i = 0; i < limits->format_count; i++) {
+        if (limits->formats[i].size == view->itemsize)
+            fitting[count++] = limits->formats[i].text;
+    }
+    view->has_format = true;
+    if (count > 0)
+        snprintf(view->format, sizeof view->format, "%s", fitting[bk_below(source, count)]);
+    else
+        bk_draw_format_of_size(source, view->format, view->itemsize);
+}
+
+static bool lists_formats(const bk_source *source) {
+    return bk_limits_of(&source->abilities)->format_count > 0;
+}
+
 void bk_draw_view_format(bk_source *source, bk_view *view) {
-    view->has_format = bk_one_in(source, 2);
+    view->has_format = bk_one_in(source, 2) || lists_formats(source);
     view->format[0] = '\0';
     if (view->has_format)
-        bk_draw_format_of_size(source, view->format, view->itemsize);
+        bk_draw_item_format(source, view);
 }
 
 /* What an exporter hands out when it is not asked for a shape. */
@@ -104,6 +136,10 @@ static void draw_flatness(bk_source *source, bk_case *c, bk_view *first) {
     const bool alike = first->itemsize == 1 && first->ndim == 1 && ndim == 1;
     const int64_t sides =
         alike && first != &c->dst && bk_uses(c, BK_USES_DST) ? bk_below(source, 3) : 0;
+    bk_view flat = *first;
+    flatten(&flat, ndim);
+    if (source->abilities.limits && bk_view_excuse(c, &flat, &source->abilities))
+        return;
     if (sides != 1)
         flatten(&c->src, ndim);
     if (sides != 2)
@@ -121,15 +157,17 @@ static void draw_views(bk_source *source, bk_case *c, unsigned wishes) {
     bk_draw_shape(source, first, wishes);
     bk_draw_layout(source, c, first, wishes);
     bk_draw_view_format(source, first);
-    if (first == &c->src && bk_uses(c, BK_USES_DST)) {
-        c->dst = c->src;
+    for (bk_view *view = first + 1; view < first + bk_view_count(c); view++) {
+        *view = *first;
         if (!bk_one_in(source, 6))
-            bk_draw_layout(source, c, &c->dst, wishes);
-        if (bk_one_in(source, 8))
-            bk_draw_view_format(source, &c->dst);
+            bk_draw_layout(source, c, view, wishes);
+        if (bk_one_in(source, 8) && !bk_is_kernel(c) && !lists_formats(source))
+            bk_draw_view_format(source, view);
     }
-    c->src.readonly = bk_uses(c, BK_USES_SRC) && bk_one_in(source, 4);
-    if (bk_one_in(source, 24) && !bk_lacks(source, BC_LACKS_NULL_STRIDES) &&
+    for (int side = 0; side < BK_MAX_VIEWS; side++)
+        c->views[side].readonly =
+            bk_has_side(c, side) && !bk_is_written(c, side) && bk_one_in(source, 4);
+    if (bk_one_in(source, 24) && !bk_is_kernel(c) && !bk_lacks(source, BC_LACKS_NULL_STRIDES) &&
         !(wishes & (BK_DRAW_SHAPED | BK_DRAW_GAPS)))
         draw_flatness(source, c, first);
 }

@@ -35,8 +35,8 @@ bk_effort bk_effort_of(const bk_case *c) {
     if (!bk_uses(c, BK_USES_MEMORY))
         return (bk_effort){0};
     bk_effort effort = {per_byte * (double)bk_abs(c->overlap), 0};
-    effort.microseconds += bk_uses(c, BK_USES_SRC) ? cost_of_memory(c, &c->src) : 0;
-    effort.microseconds += bk_uses(c, BK_USES_DST) ? cost_of_memory(c, &c->dst) : 0;
+    for (int side = 0; side < BK_MAX_VIEWS; side++)
+        effort.microseconds += bk_has_side(c, side) ? cost_of_memory(c, &c->views[side]) : 0;
     const bk_view *view = bk_main_view(c);
     effort.microseconds += per_dimension * bk_dims(view);
     if (bk_uses(c, BK_USES_CONTENTS) && view->len > 0 && !bk_case_flaw(c)) {
@@ -53,7 +53,10 @@ bool bk_is_too_slow(const bk_case *c) {
     if (!bk_uses(c, BK_USES_CONTENTS))
         return false;
     const bk_view *view = bk_main_view(c);
-    return bk_product(bk_step_count(view), bk_dims(view) + 1) > MOST_STEPS && !bk_case_flaw(c);
+    /* A kernel's views are also filled, and so are their twins. */
+    const int64_t walks = bk_is_kernel(c) ? 2 * bk_view_count(c) : 1;
+    return bk_product(bk_step_count(view), walks * (bk_dims(view) + 1)) > MOST_STEPS &&
+           !bk_case_flaw(c);
 }
 
 bool bk_afford(bk_budget *budget, const bk_case *c, bk_origin origin) {

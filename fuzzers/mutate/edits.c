@@ -4,14 +4,15 @@
 
 #include <string.h>
 
-int bk_list_views(bk_case *c, bk_view *views[static 2]) {
-    views[0] = bk_uses(c, BK_USES_SRC) ? &c->src : &c->dst;
-    views[1] = &c->dst;
-    return bk_uses(c, BK_USES_SRC) && bk_uses(c, BK_USES_DST) ? 2 : 1;
+int bk_list_views(bk_case *c, bk_view *views[static BK_MAX_VIEWS]) {
+    const int first = !bk_has_side(c, 0), count = bk_view_count(c);
+    for (int i = 0; i < BK_MAX_VIEWS; i++)
+        views[i] = &c->views[first + (i < count ? i : 0)];
+    return count;
 }
 
 static void resize(bk_case *c, int dim, int64_t extent, int64_t itemsize) {
-    bk_view *views[2];
+    bk_view *views[BK_MAX_VIEWS];
     for (int i = bk_list_views(c, views) - 1; i >= 0; i--) {
         const bk_view old = *views[i];
         views[i]->itemsize = itemsize;
@@ -59,7 +60,7 @@ static void remove_entry(int64_t *values, int count, int at) {
 }
 
 void bk_insert_dimension(bk_case *c, int dim) {
-    bk_view *views[2];
+    bk_view *views[BK_MAX_VIEWS];
     const int ndim = bk_main_view(c)->ndim;
     if (ndim == ORACLE_MAX_NDIM)
         return;
@@ -78,7 +79,7 @@ void bk_insert_dimension(bk_case *c, int dim) {
 }
 
 void bk_remove_dimension(bk_case *c, int dim) {
-    bk_view *views[2];
+    bk_view *views[BK_MAX_VIEWS];
     if (bk_main_view(c)->shape[dim] != 1)
         bk_set_extent(c, dim, 1);
     remove_entry(c->indices, bk_main_view(c)->ndim, dim);
@@ -108,7 +109,7 @@ static void swap_entries(int64_t *values, int a, int b) {
 }
 
 void bk_swap_dimensions(bk_case *c, int a, int b) {
-    bk_view *views[2];
+    bk_view *views[BK_MAX_VIEWS];
     swap_entries(c->indices, a, b);
     for (int i = bk_list_views(c, views) - 1; i >= 0; i--) {
         swap_entries(views[i]->shape, a, b);

@@ -151,9 +151,10 @@ static void make_plain(const spot *s) {
 }
 
 static void match_layouts(const spot *s) {
-    bk_view *views[2];
-    if (bk_list_views(s->c, views) == 2)
-        *views[s->view == views[0]] = *s->view;
+    bk_view *views[BK_MAX_VIEWS];
+    const int count = bk_list_views(s->c, views);
+    if (count > 1)
+        *views[(s->view - views[0] + 1) % count] = *s->view;
 }
 
 static void change_suboffset(const spot *s) {
@@ -181,6 +182,8 @@ static void change_argument(const spot *s) {
     bk_case *c = s->c;
     if ((s->source->abilities.routines & BK_ROUTINE(select_variant)) && bk_one_in(s->source, 2))
         c->variant = bk_byte(s->source);
+    else if (bk_is_kernel(c))
+        c->first_byte = bk_byte(s->source);
     else if (bk_uses(c, BK_USES_ORDER))
         c->order = bk_draw_any_order(s->source);
     else if (c->overlaps)
@@ -232,7 +235,7 @@ static const move *draw_move(bk_source *source, const bk_case *c) {
 }
 
 void bk_move(bk_source *source, const bk_clues *clues, bk_case *c) {
-    bk_view *views[2];
+    bk_view *views[BK_MAX_VIEWS];
     const int count = bk_list_views(c, views);
     spot s = {.source = source, .clues = clues, .c = c, .view = views[bk_below(source, count)]};
     if (s.view->ndim == 0) {

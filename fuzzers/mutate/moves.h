@@ -6,10 +6,10 @@
 #include "generate/generate.h"
 #include "mutate/comparisons.h"
 
-/* Edits (edits.c). Those of the shape apply to both views, and keep how their strides relate. */
+/* Edits (edits.c). Those of the shape apply to all views, and keep how their strides relate. */
 
 /* The views that a case uses; the first is its main one. Returns how many. */
-int bk_list_views(bk_case *c, bk_view *views[static 2]);
+int bk_list_views(bk_case *c, bk_view *views[static BK_MAX_VIEWS]);
 
 void bk_set_extent(bk_case *c, int dim, int64_t extent);
 void bk_set_itemsize(bk_case *c, int64_t itemsize);
@@ -30,6 +30,9 @@ void bk_set_len(bk_source *source, bk_case *c, int dim, int64_t len);
 void bk_set_stride(bk_view *view, int dim, int64_t stride, bool carry);
 void bk_set_suboffset(bk_view *view, int dim, int64_t suboffset);
 void bk_give_strides(bk_view *view);
+
+/* Does nothing unless the source's abilities are bk_is_limited (fit.c). */
+void bk_fit_case(bk_source *source, bk_case *c);
 
 /* One random change (moves.c). */
 void bk_move(bk_source *source, const bk_clues *clues, bk_case *c);

@@ -1,5 +1,6 @@
 #include "mutate/mutate.h"
 
+#include "case/limits.h"
 #include "mutate/moves.h"
 
 #include <string.h>
@@ -63,9 +64,11 @@ static void change_numbers(bk_source *source, uint64_t *state, const forebear *p
     m->wanted = by_lead && followed->is_constant ? followed->wanted : 0;
     while (bk_one_in(source, parent->is_lead ? 16 : 4))
         bk_move(source, parent->clues, &c);
+    bk_fit_case(source, &c);
     m->size = bk_encode(m->bytes, &c);
-    bk_random_bytes(state, m->bytes + m->size, FORMAT_CHOICES);
-    m->size += FORMAT_CHOICES;
+    const size_t choices = (size_t)bk_min(FORMAT_CHOICES, BK_MAX_INPUT - (int64_t)m->size);
+    bk_random_bytes(state, m->bytes + m->size, choices);
+    m->size += choices;
 }
 
 /* The input of size_from_format may be the format itself. */
@@ -91,7 +94,7 @@ static bool has_numbers(const bk_target *target, const bk_case *c) {
 static void propose(const bk_mutator *mutator, uint64_t *state, const forebear *parent, mutant *m) {
     uint8_t choices[CHOICES];
     bk_random_bytes(state, choices, sizeof choices);
-    bk_source source = {choices, sizeof choices, mutator->abilities};
+    bk_source source = {choices, sizeof choices, bk_abilities_for(&parent->c, &mutator->abilities)};
     const bk_target *target = mutator->target;
     const bool prefers_choices = !parent->is_lead && bk_one_in(&source, 6);
     if (!parent->is_lead && bk_one_in(&source, 3))

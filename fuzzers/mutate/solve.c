@@ -81,7 +81,7 @@ static void search_layout(search *s, bk_view *view) {
 }
 
 static void search_case(search *s, bk_source *source, bk_case *c) {
-    bk_view *views[2];
+    bk_view *views[BK_MAX_VIEWS];
     const int count = bk_list_views(c, views);
     bk_view *view = views[0];
     const int any = (int)bk_below(source, view->ndim);

@@ -58,7 +58,7 @@ static void write_parameters(FILE *out, unsigned taken, const int64_t *parameter
 }
 
 void bk_write_call(FILE *out, const bk_case *c) {
-    fprintf(out, "  %s", bk_operations[c->op]->name);
+    fprintf(out, "  %s", bk_routine_name(c));
     write_parameters(out, bk_operations[c->op]->parameters, c->parameters);
     if (bk_uses(c, BK_USES_AXES)) {
         fputs(", axes ", out);
@@ -89,13 +89,11 @@ void bk_write_call(FILE *out, const bk_case *c) {
         fputs(", block trimmed by ", out);
         bk_write_tuple(out, c->trim, 2);
     }
-    if (bk_uses(c, BK_USES_SRC)) {
-        fputs("\n  src: ", out);
-        bk_write_view(out, c, &c->src);
-    }
-    if (bk_uses(c, BK_USES_DST)) {
-        fputs("\n  dst: ", out);
-        bk_write_view(out, c, &c->dst);
+    for (int side = 0; side < BK_MAX_VIEWS; side++) {
+        if (!bk_has_side(c, side))
+            continue;
+        fprintf(out, "\n  %s: ", bk_side_name(c, side));
+        bk_write_view(out, c, &c->views[side]);
     }
     for (const bk_step *step = c->steps; step < c->steps + c->step_count; step++) {
         fprintf(out, "\n  step %td: %s", step - c->steps + 1, bk_action_names[step->action]);
@@ -159,8 +157,8 @@ void bk_write_explanation(FILE *out, const bk_case *c) {
                 oracle_flaw_text(scene->flaw));
     } else {
         bk_operations[c->op]->explain(text, scene);
-        write_contiguity(text, &scene->src);
-        write_contiguity(text, &scene->dst);
+        for (int side = 0; side < BK_MAX_VIEWS; side++)
+            write_contiguity(text, &scene->sides[side]);
     }
     fclose(text);
     fputs("The oracle says\n", out);
@@ -174,7 +172,9 @@ void bk_write_explanation(FILE *out, const bk_case *c) {
 }
 
 void bk_write_headline(FILE *out, const bk_case *c, const bk_verdict *verdict) {
-    fprintf(out, "%s %s", bk_operations[c->op]->name, bk_outcome_texts[verdict->outcome]);
+    const bool is_computed = bk_is_kernel(c) && verdict->outcome == BK_WRONG_ITEMS;
+    fprintf(out, "%s %s", bk_routine_name(c),
+            is_computed ? "writes the wrong items" : bk_outcome_texts[verdict->outcome]);
 }
 
 void bk_write_failure(FILE *out, const bk_case *c, const bk_verdict *verdict,

@@ -13,7 +13,7 @@ typedef struct entry {
 } entry;
 
 typedef struct map {
-    entry entries[3 * MAPPED_ITEMS];
+    entry entries[(BK_MAX_VIEWS + 1) * MAPPED_ITEMS];
     size_t count;
     bool complete;
 } map;
@@ -103,14 +103,12 @@ static void write_buf(FILE *out, const bk_scene *scene, const bk_side *side) {
 
 void bk_write_map(FILE *out, const bk_scene *scene) {
     map m = {.complete = !scene->flaw};
-    if (!scene->flaw) {
-        add_items(&m, scene, &scene->src);
-        add_items(&m, scene, &scene->dst);
-    }
+    for (int side = 0; side < BK_MAX_VIEWS && !scene->flaw; side++)
+        add_items(&m, scene, &scene->sides[side]);
     add_pointers(&m, scene);
     qsort(m.entries, m.count, sizeof *m.entries, compare_entries);
-    write_buf(out, scene, &scene->src);
-    write_buf(out, scene, &scene->dst);
+    for (int side = 0; side < BK_MAX_VIEWS; side++)
+        write_buf(out, scene, &scene->sides[side]);
     for (int64_t index = 0; index < bk_min(scene->block_count, MAPPED_BLOCKS); index++)
         write_block(out, scene, &m, index);
     if (scene->block_count > MAPPED_BLOCKS)

@@ -182,9 +182,9 @@ static void lay_out(bk_scene *scene, bk_side *side) {
         bk_pin_view(scene, side);
 }
 
-static void describe_side(bk_scene *scene, bk_side *side, unsigned part, const char *name,
+static void describe_side(bk_scene *scene, bk_side *side, bool is_used, const char *name,
                           const bk_view *spec, bool is_written) {
-    side->name = bk_uses(scene->c, part) && bk_uses(scene->c, BK_USES_MEMORY) ? name : NULL;
+    side->name = is_used && bk_uses(scene->c, BK_USES_MEMORY) ? name : NULL;
     side->spec = spec;
     side->is_written = is_written;
     if (!side->name)
@@ -203,15 +203,16 @@ static void describe_bytes(bk_scene *scene) {
     spec->len = spec->itemsize = scene->flaw ? bk_min(len, MOST_FOR_AN_INVALID_CALL) : len;
     spec->misalign = c->misalign;
     const bool is_written = bk_uses(c, BK_USES_SRC);
-    describe_side(scene, &scene->bytes, BK_USES_BYTES, is_written ? "out" : "in", spec, is_written);
+    describe_side(scene, &scene->bytes, bk_uses(c, BK_USES_BYTES), is_written ? "out" : "in", spec,
+                  is_written);
 }
 
 static void make_room(bk_scene *scene) {
-    const bk_side *const sides[] = {&scene->src, &scene->dst, &scene->bytes};
     int64_t blocks = 0, spans = 0, links = 0;
-    for (size_t i = 0; i < BK_COUNT(sides); i++) {
-        const bk_geometry *geometry = &sides[i]->geometry;
-        for (int k = 0; sides[i]->name && k < geometry->level_count; k++) {
+    for (int i = 0; i <= BK_MAX_VIEWS; i++) {
+        const bk_side *side = i < BK_MAX_VIEWS ? &scene->sides[i] : &scene->bytes;
+        const bk_geometry *geometry = &side->geometry;
+        for (int k = 0; side->name && k < geometry->level_count; k++) {
             const bk_level *level = &geometry->levels[k];
             blocks += bk_max(level->rows, 1);
             spans += bk_max(level->rows, 1) * (level->sparse ? level->clusters : 1);
@@ -244,12 +245,13 @@ bk_scene *bk_scene_open(const bk_case *c) {
     scene->c = c;
     scene->flaw = bk_case_flaw(c);
     scene->block_count = scene->pin_count = 0;
-    describe_side(scene, &scene->src, BK_USES_SRC, "src", &c->src, false);
-    describe_side(scene, &scene->dst, BK_USES_DST, "dst", &c->dst, true);
+    for (int i = 0; i < BK_MAX_VIEWS; i++)
+        describe_side(scene, &scene->sides[i], bk_has_side(c, i), bk_side_name(c, i), &c->views[i],
+                      bk_is_written(c, i));
     describe_bytes(scene);
     make_room(scene);
-    lay_out(scene, &scene->src);
-    lay_out(scene, &scene->dst);
+    for (int i = 0; i < BK_MAX_VIEWS; i++)
+        lay_out(scene, &scene->sides[i]);
     lay_out(scene, &scene->bytes);
     copy_for_oracle(scene);
     return scene;

@@ -33,7 +33,13 @@ enum { BK_MAX_PINS = 24 };
 typedef struct bk_scene {
     const bk_case *c;
     oracle_flaw flaw;
-    bk_side src, dst, bytes;
+    union { /* as in the case */
+        struct {
+            bk_side src, dst;
+        };
+        bk_side sides[BK_MAX_VIEWS];
+    };
+    bk_side bytes;
     bk_view bytes_spec;
     bk_block *blocks;
     int64_t block_count;

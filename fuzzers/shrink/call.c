@@ -10,8 +10,8 @@ static void try_order(bk_shrinker *s, char order) {
 /* Fortran order on a view is C order on its transpose. */
 static void try_transposing(bk_shrinker *s) {
     bk_case candidate = *bk_best(s);
-    for (int side = 0; side < 2; side++) {
-        bk_view *view = bk_side_view(&candidate, side);
+    for (int side = 0; side < BK_MAX_VIEWS; side++) {
+        bk_view *view = &candidate.views[side];
         const bk_view *old = bk_best_view(s, side);
         for (int dim = 0; !old->has_suboffsets && dim < old->ndim; dim++) {
             view->shape[dim] = old->shape[old->ndim - 1 - dim];

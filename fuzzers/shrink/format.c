@@ -15,7 +15,7 @@ static bool splice(char *format, size_t start, size_t count, const char *text) {
 }
 
 static bool try_text(bk_shrinker *s, bk_case *candidate, int side) {
-    const bk_view *view = bk_side_view(candidate, side);
+    const bk_view *view = &candidate->views[side];
     const oracle_format format = oracle_read_format(view->format);
     /* A view's format has to go on describing its items. */
     if (bk_uses(candidate, BK_USES_SHAPE) && (!format.is_valid || format.size != view->itemsize))
@@ -37,7 +37,7 @@ static bool try_text(bk_shrinker *s, bk_case *candidate, int side) {
 
 static bool try_replacing(bk_shrinker *s, int side, size_t start, size_t count, const char *text) {
     bk_case candidate = *bk_best(s);
-    return splice(bk_side_view(&candidate, side)->format, start, count, text) &&
+    return splice(candidate.views[side].format, start, count, text) &&
            try_text(s, &candidate, side);
 }
 
@@ -46,7 +46,7 @@ static bool try_unwrapping(bk_shrinker *s, int side, size_t start) {
     const char *format = bk_best_view(s, side)->format;
     for (const char *close = strchr(format + start, '}'); close; close = strchr(close + 1, '}')) {
         bk_case candidate = *bk_best(s);
-        char *text = bk_side_view(&candidate, side)->format;
+        char *text = candidate.views[side].format;
         if (splice(text, (size_t)(close - format), 1, "") && splice(text, start, 2, "") &&
             try_text(s, &candidate, side))
             return true;
@@ -71,12 +71,27 @@ static bool propose_number(bk_shrinker *s, const void *context, int64_t value) {
     return try_replacing(s, move->side, move->start, count, digits);
 }
 
+static void try_listed(bk_shrinker *s, const bk_listed_format *listed) {
+    bk_case candidate = *bk_best(s);
+    for (int side = 0; side < BK_MAX_VIEWS; side++) {
+        bk_view *view = &candidate.views[side];
+        if (bk_has_side(&candidate, side) && view->itemsize == listed->size)
+            snprintf(view->format, sizeof view->format, "%s", listed->text);
+    }
+    bk_attempt(s, &candidate);
+}
+
 void bk_shrink_format(bk_shrinker *s, int side) {
     const char *format = bk_best_view(s, side)->format;
+    const bk_limits *limits = bk_best_limits(s);
+    for (int i = 0; i < limits->format_count; i++)
+        try_listed(s, &limits->formats[i]);
     if (side == 0 && bk_best(s)->op == BK_SAME_FORMAT)
         bk_shrink_format_pair(s);
     if (side == 0 && bk_uses(bk_best(s), BK_USES_DATA))
         bk_shrink_data(s);
+    if (limits->format_count > 0)
+        return;
     for (size_t count = strlen(format); count > 0; count = count > 12 ? count * 3 / 4 : count - 1) {
         for (size_t start = 0; start + count <= strlen(format);)
             start += try_replacing(s, side, start, count, "") ? 0 : count > 24 ? count / 2 : 1;

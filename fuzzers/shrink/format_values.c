@@ -50,7 +50,7 @@ static void try_stretches(bk_shrinker *s, const bk_item items[static 2], const b
             const oracle_slot *last = &guide->slots[first + count - 1];
             bk_case candidate = *bk_best(s);
             for (int side = 0; side < 2; side++)
-                spell(bk_side_view(&candidate, side), &items[side], guide->slots[first].offset,
+                spell(&candidate.views[side], &items[side], guide->slots[first].offset,
                       last->offset + last->size);
             bk_attempt(s, &candidate);
         }
@@ -158,7 +158,7 @@ static bool try_keeping(bk_shrinker *s, remnant what, int64_t number) {
 static bool try_dropping(bk_shrinker *s, int64_t first, int64_t count) {
     bk_case candidate = *bk_best(s);
     for (int side = 0; side < 2; side++) {
-        bk_view *view = bk_side_view(&candidate, side);
+        bk_view *view = &candidate.views[side];
         const int64_t start = first * view->itemsize, end = start + count * view->itemsize;
         if (end > view->data_size)
             continue;
@@ -168,7 +168,7 @@ static bool try_dropping(bk_shrinker *s, int64_t first, int64_t count) {
     if (bk_attempt(s, &candidate))
         return true;
     for (int side = 0; side < 2; side++) {
-        bk_view *view = bk_side_view(&candidate, side);
+        bk_view *view = &candidate.views[side];
         if (view->ndim != 1 || !view->has_shape || view->shape[0] < count)
             return false;
         view->shape[0] -= count;
@@ -186,7 +186,7 @@ static void simplify_bytes(bk_shrinker *s, int side) {
     for (int64_t i = 0; i < bk_best_view(s, side)->data_size; i++) {
         for (unsigned char byte = 0; byte < 2; byte++) {
             bk_case candidate = *bk_best(s);
-            bk_side_view(&candidate, side)->data[i] = byte;
+            candidate.views[side].data[i] = byte;
             bk_attempt(s, &candidate);
         }
     }

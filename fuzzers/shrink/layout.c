@@ -49,7 +49,7 @@ typedef void view_edit(bk_view *view, int dim);
 
 static bool try_on_view(bk_shrinker *s, int side, view_edit *edit, int dim) {
     bk_case candidate = *bk_best(s);
-    edit(bk_side_view(&candidate, side), dim);
+    edit(&candidate.views[side], dim);
     return bk_attempt(s, &candidate);
 }
 
@@ -153,12 +153,31 @@ static void try_on_each_dim(bk_shrinker *s, int side, view_edit *edit) {
         try_on_view(s, side, edit, dim);
 }
 
+/* A failure may go by the ndim of a view that has no shape, and not by the lack. */
+static void try_shaping_with_ndim(bk_shrinker *s, int side) {
+    enum { MOST_DIMS = 8 };
+    for (int ndim = 2; ndim <= bk_min(bk_best_view(s, side)->ndim, MOST_DIMS); ndim++) {
+        if (!bk_is_flat(bk_best_view(s, side)))
+            return;
+        bk_case candidate = *bk_best(s);
+        bk_view shaped = {.ndim = ndim, .has_shape = true, .itemsize = 1, .len = 1 << ndim};
+        for (int dim = 0; dim < ndim; dim++)
+            shaped.shape[dim] = 2;
+        pack(&shaped, 'C');
+        for (int each = 0; each < BK_MAX_VIEWS; each++) {
+            if (bk_has_side(&candidate, each))
+                candidate.views[each] = shaped;
+        }
+        bk_attempt(s, &candidate);
+    }
+}
+
 static void try_flags(bk_shrinker *s, int side) {
     bk_case candidate = *bk_best(s);
-    bk_side_view(&candidate, side)->readonly = false;
+    candidate.views[side].readonly = false;
     bk_attempt(s, &candidate);
     candidate = *bk_best(s);
-    bk_side_view(&candidate, side)->rows = BK_ROWS_APART;
+    candidate.views[side].rows = BK_ROWS_APART;
     bk_attempt(s, &candidate);
     /* The two sides of a copy can only gain a shape together. */
     candidate = *bk_best(s);
@@ -175,6 +194,7 @@ void bk_shrink_features(bk_shrinker *s, int side) {
         return;
     try_on_view(s, side, drop_format, 0);
     try_flags(s, side);
+    try_shaping_with_ndim(s, side);
     bk_lower_field(s, &view->misalign, 1);
     if (!try_on_view(s, side, drop_suboffsets, true))
         try_on_view(s, side, drop_suboffsets, false);

@@ -47,6 +47,19 @@ static void refit_cast(bk_case *c) {
     to->len = bk_shape_len(to);
 }
 
+/* Every view gets the format of the first one whose format was changed. */
+static void share_format(bk_case *c, const bk_case *old) {
+    const int count = bk_view_count(c);
+    int side = 0;
+    while (side + 1 < count && strcmp(c->views[side].format, old->views[side].format) == 0)
+        side++;
+    const bk_view *changed = &c->views[side];
+    for (bk_view *view = c->views; view < c->views + count; view++) {
+        view->has_format = changed->has_format;
+        memmove(view->format, changed->format, sizeof view->format);
+    }
+}
+
 /* The source of an assignment has the slice's shape and the destination's format. */
 static void refit_source(bk_case *c, const bk_case *old) {
     const int64_t *p = c->parameters;
@@ -59,11 +72,7 @@ static void refit_source(bk_case *c, const bk_case *old) {
     c->src.len = bk_shape_len(&c->src);
     if (c->src.has_strides && c->src.len != before.len)
         bk_restride(&c->src, &before, false);
-    const bool src_changed = strcmp(c->src.format, old->src.format) != 0;
-    const bk_view *changed = src_changed ? &c->src : &c->dst;
-    bk_view *other = src_changed ? &c->dst : &c->src;
-    other->has_format = changed->has_format;
-    memcpy(other->format, changed->format, sizeof other->format);
+    share_format(c, old);
 }
 
 void bk_refit(bk_case *c, const bk_case *old) {
@@ -78,6 +87,8 @@ void bk_refit(bk_case *c, const bk_case *old) {
         refit_cast(c);
     else if (c->op == BK_ASSIGN_SLICE)
         refit_source(c, old);
+    else if (bk_is_kernel(c))
+        share_format(c, old);
 }
 
 /* `step` is -1 for the case's own parameters. */

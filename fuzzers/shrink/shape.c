@@ -1,4 +1,4 @@
-/* Moves on dimensions, extents and itemsize. They edit both views at once, and each is tried with
+/* Moves on dimensions, extents and itemsize. They edit all views at once, and each is tried with
  * the strides left alone, rescaled, and rescaled with the least gaps. */
 #include "shrink/shrinker.h"
 
@@ -115,7 +115,20 @@ static void keep_shared_bytes(bk_case *c, const bk_case *old) {
                                          : data_size(old, &old->dst) - data_size(c, &c->dst));
 }
 
+/* Keeps a slice's bounds as far from the end as they were. */
+static void shift_bounds(bk_case *c, const bk_case *old, int dim) {
+    const bk_view *view = bk_main_view(old);
+    if (dim != c->parameters[BK_DIM] || dim >= bk_dims(view))
+        return;
+    const int64_t lost =
+        bk_wrapping_difference(bk_extent(view, dim), bk_extent(bk_main_view(c), dim));
+    for (int bound = BK_START; lost > 0 && bound <= BK_STOP; bound++)
+        c->parameters[bound] -= c->parameters[bound] >= lost ? lost : 0;
+}
+
 static void follow_with_arguments(bk_case *c, const bk_case *old, edit e, int policy) {
+    if (e.kind == SET_EXTENT && policy == TIGHTEN)
+        shift_bounds(c, old, e.dim);
     if (e.kind >= DROP && bk_dims(&c->src) < bk_dims(&old->src)) {
         remove_entries(c->indices, bk_dims(&old->src), e.dim, e.count);
         bk_forget_dimensions(c, bk_dims(&old->src), e.dim, e.count);
@@ -131,7 +144,7 @@ static void follow_with_arguments(bk_case *c, const bk_case *old, edit e, int po
         c->overlap = ((c->overlap > 0) - (c->overlap < 0)) * bk_abs(c->src.itemsize);
 }
 
-/* `sides` has bit 0 for src and bit 1 for dst. */
+/* `sides` has a bit for each. */
 static bool try_edit_on(bk_shrinker *s, edit e, int sides) {
     static const int policies[][2] = {{KEEP_STRIDES, KEEP_STRIDES},
                                       {RESCALE, RESCALE},
@@ -141,9 +154,9 @@ static bool try_edit_on(bk_shrinker *s, edit e, int sides) {
     const bool has_both = bk_has_side(bk_best(s), 0) && bk_has_side(bk_best(s), 1);
     for (size_t i = 0; i < (has_both ? BK_COUNT(policies) : STRIDE_POLICIES); i++) {
         bk_case candidate = *bk_best(s);
-        for (int side = 0; side < 2; side++) {
+        for (int side = 0; side < BK_MAX_VIEWS; side++) {
             if ((sides >> side & 1) && bk_has_side(&candidate, side))
-                edit_view(bk_side_view(&candidate, side), e, policies[i][side]);
+                edit_view(&candidate.views[side], e, policies[i][side > 0]);
         }
         follow_with_arguments(&candidate, bk_best(s), e, policies[i][0]);
         if (bk_attempt(s, &candidate))
@@ -161,7 +174,8 @@ static bool try_edit_on(bk_shrinker *s, edit e, int sides) {
 static bool try_edit(bk_shrinker *s, edit e) {
     const bk_case *best = bk_best(s);
     const bool separately = bk_has_side(best, 0) && bk_has_side(best, 1) && bk_case_flaw(best);
-    return try_edit_on(s, e, 3) || (separately && (try_edit_on(s, e, 1) || try_edit_on(s, e, 2)));
+    return try_edit_on(s, e, (1 << BK_MAX_VIEWS) - 1) ||
+           (separately && (try_edit_on(s, e, 1) || try_edit_on(s, e, 2)));
 }
 
 static bool propose_value(bk_shrinker *s, const void *context, int64_t value) {
@@ -178,7 +192,7 @@ static int most_dims(const bk_shrinker *s) {
 
 static int64_t largest_extent(const bk_shrinker *s, int dim) {
     int64_t largest = 0;
-    for (int side = 0; side < 2; side++) {
+    for (int side = 0; side < BK_MAX_VIEWS; side++) {
         const bk_view *view = bk_best_view(s, side);
         if (dim < bk_dims(view))
             largest = bk_max(largest, bk_abs(bk_extent(view, dim)));
@@ -200,8 +214,8 @@ static void drop_dimensions(bk_shrinker *s) {
 /* Growing is a step forward when it shows that being a scalar does not matter. */
 static void try_one_dimension(bk_shrinker *s) {
     bk_case candidate = *bk_best(s);
-    for (int side = 0; side < 2; side++) {
-        bk_view *view = bk_side_view(&candidate, side);
+    for (int side = 0; side < BK_MAX_VIEWS; side++) {
+        bk_view *view = &candidate.views[side];
         if (!bk_has_side(&candidate, side) || bk_dims(view) > 0 || view->ndim != 0)
             continue;
         view->ndim = 1;
@@ -218,11 +232,10 @@ static void try_one_dimension(bk_shrinker *s) {
 static void try_widening_all(bk_shrinker *s) {
     for (int policy = 0; policy < STRIDE_POLICIES && most_dims(s) <= 8; policy++) {
         bk_case candidate = *bk_best(s);
-        for (int side = 0; side < 2; side++) {
+        for (int side = 0; side < BK_MAX_VIEWS; side++) {
             for (int dim = 0; bk_has_side(&candidate, side) && dim < most_dims(s); dim++) {
                 if (largest_extent(s, dim) < 2)
-                    edit_view(bk_side_view(&candidate, side), (edit){SET_EXTENT, dim, 1, 2},
-                              policy);
+                    edit_view(&candidate.views[side], (edit){SET_EXTENT, dim, 1, 2}, policy);
             }
         }
         if (bk_attempt(s, &candidate))
@@ -233,8 +246,8 @@ static void try_widening_all(bk_shrinker *s) {
 /* Makes the bytes of each item part of a dimension, for a failure that takes so many bytes. */
 static void try_spreading_items(bk_shrinker *s, int dim) {
     bk_case candidate = *bk_best(s);
-    for (int side = 0; side < 2; side++) {
-        bk_view *view = bk_side_view(&candidate, side);
+    for (int side = 0; side < BK_MAX_VIEWS; side++) {
+        bk_view *view = &candidate.views[side];
         if (!bk_has_side(&candidate, side) || !view->has_shape || dim >= view->ndim ||
             view->itemsize < 2)
             continue;
@@ -254,13 +267,12 @@ static void try_one_long_step(bk_shrinker *s, int side, int dim) {
     if (!bk_has_side(&candidate, side) || !old->has_shape || !old->has_strides ||
         dim >= old->ndim || old->shape[dim] <= 2)
         return;
-    for (int each = 0; each < 2; each++) {
+    for (int each = 0; each < BK_MAX_VIEWS; each++) {
         if (bk_has_side(&candidate, each))
-            edit_view(bk_side_view(&candidate, each), (edit){SET_EXTENT, dim, 1, 2},
+            edit_view(&candidate.views[each], (edit){SET_EXTENT, dim, 1, 2},
                       each == side ? KEEP_STRIDES : RESCALE);
     }
-    bk_side_view(&candidate, side)->strides[dim] =
-        bk_product(old->strides[dim], old->shape[dim] - 1);
+    candidate.views[side].strides[dim] = bk_product(old->strides[dim], old->shape[dim] - 1);
     candidate.indices[dim] = bk_min(candidate.indices[dim], 1);
     bk_attempt(s, &candidate);
 }
@@ -282,10 +294,14 @@ void bk_shrink_shape(bk_shrinker *s) {
     while (rounded < bk_min(size, INT32_MAX))
         rounded *= 2;
     propose_value(s, &itemsize, rounded);
-    bk_lower(s, size, propose_value, &itemsize);
+    const bk_limits *limits = bk_best_limits(s);
+    for (int i = 0; i < limits->itemsize_count; i++)
+        propose_value(s, &itemsize, limits->itemsizes[i]);
+    if (limits->itemsize_count == 0)
+        bk_lower(s, size, propose_value, &itemsize);
     for (int dim = most_dims(s) - 1; dim >= 0; dim--) {
         try_spreading_items(s, dim);
-        try_one_long_step(s, 0, dim);
-        try_one_long_step(s, 1, dim);
+        for (int side = 0; side < BK_MAX_VIEWS; side++)
+            try_one_long_step(s, side, dim);
     }
 }

@@ -5,12 +5,14 @@
  * failure. MINIMIZE keeps that, and may add extents of 1 or drop every dimension. */
 #include "shrink/shrinker.h"
 
+#include "generate/fit.h"
 #include "generate/sweep.h"
+#include "mutate/moves.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-enum { SEEN_SLOTS = 1 << 16 };
+enum { SEEN_SLOTS = 1 << 16, OTHER_VALUES = 16 };
 
 #define TRAIT(name) BK_BIT(BK_##name)
 static const uint64_t spacing =
@@ -27,17 +29,23 @@ typedef enum stage { ISOLATE, GENERALIZE, MINIMIZE } stage;
 
 struct bk_shrinker {
     const bk_shrink_options *options;
+    bk_abilities abilities; /* for its routine */
     bk_shrunk *best;
     bk_traits traits;
     measure measure;
     stage stage;
     bool stopped;
+    bool needs_values; /* a kernel fails only with some of them */
     int64_t steps, other_failures;
     uint64_t seen[SEEN_SLOTS]; /* hashes of candidates that did not fail alike */
 };
 
 const bk_case *bk_best(const bk_shrinker *s) {
     return &s->best->c;
+}
+
+const bk_limits *bk_best_limits(const bk_shrinker *s) {
+    return bk_limits_of(&s->abilities);
 }
 
 static void count_number(measure *m, int64_t value) {
@@ -48,8 +56,8 @@ static void count_number(measure *m, int64_t value) {
 static void measure_view(measure *m, const bk_view *view) {
     m->size[0] += bk_dims(view);
     m->size[1] += bk_min(bk_product(bk_step_count(view), bk_max(bk_abs(bk_itemsize(view)), 1)),
-                         INT64_MAX / 2);
-    m->size[2] += bk_min(bk_abs(view->itemsize), INT64_MAX / 2);
+                         INT64_MAX / BK_MAX_VIEWS);
+    m->size[2] += bk_min(bk_abs(view->itemsize), INT64_MAX / BK_MAX_VIEWS);
     count_number(m, view->misalign);
     count_number(m, view->ndim);
     count_number(m, bk_wrapping_difference(view->len, bk_shape_len(view)));
@@ -89,11 +97,15 @@ static measure measure_case(const bk_case *c, bk_traits traits) {
     const bk_traits causes = bk_causes(traits);
     /* Gaps count for half, as the plainest way not to be packed. */
     measure m = {.oddness = INT64_C(2) * __builtin_popcountll(causes.call)};
-    for (int side = 0; side < 2; side++) {
-        const uint64_t set = side ? causes.dst : causes.src;
+    for (int side = 0; side < BK_MAX_VIEWS; side++) {
+        if (!bk_has_side(c, side))
+            continue;
+        const uint64_t set =
+            bk_is_kernel(c) ? bk_causes((bk_traits){.src = bk_view_traits(c, &c->views[side])}).src
+            : side          ? causes.dst
+                            : causes.src;
         m.oddness += 2 * __builtin_popcountll(set) - ((set & TRAIT(GAPS)) != 0);
-        if (bk_has_side(c, side))
-            measure_view(&m, side ? &c->dst : &c->src);
+        measure_view(&m, &c->views[side]);
     }
     const int64_t numbers[] = {c->overlap, c->len_error, c->misalign, c->first_byte,
                                c->trim[0], c->trim[1],   c->variant,  c->number};
@@ -186,16 +198,26 @@ static bool fails_alike(const bk_shrinker *s, const bk_verdict *verdict) {
            (is_stray(verdict->outcome) || verdict->outcome == BK_WRONG_ITEMS);
 }
 
-bool bk_attempt(bk_shrinker *s, bk_case *candidate) {
-    if (s->stopped)
-        return false;
-    if (candidate->overlaps)
-        candidate->dst.misalign = 0;
-    bk_refit(candidate, bk_best(s));
+static void fit_views(const bk_shrinker *s, bk_case *c) {
+    if (!bk_is_limited(&s->abilities) || !bk_uses(c, BK_USES_MEMORY) || s->traits.flaw)
+        return;
+    for (int side = 0; side < BK_MAX_VIEWS; side++) {
+        const oracle_view model = bk_model(&c->views[side]);
+        if (!bk_has_side(c, side) || bk_is_flat(&c->views[side]) || oracle_view_flaw(&model))
+            continue;
+        bk_fit_format(&c->views[side], bk_best_limits(s));
+        bk_fit_layout(&s->abilities, c, &c->views[side]);
+    }
+}
+
+/* Whether the candidate is a step forward, should it fail alike. */
+static bool is_simpler(const bk_shrinker *s, const bk_case *candidate) {
     const bk_traits traits = bk_traits_of(candidate);
     const measure m = measure_case(candidate, traits);
-    if (!may_become(s, traits) || !is_less(&m, &s->measure, s->stage != MINIMIZE))
-        return false;
+    return may_become(s, traits) && is_less(&m, &s->measure, s->stage != MINIMIZE);
+}
+
+static bool adopt_if_alike(bk_shrinker *s, const bk_case *candidate) {
     const uint64_t hash = bk_case_hash(candidate);
     bk_verdict verdict;
     if (s->seen[hash % SEEN_SLOTS] == hash || !run(s, candidate, &verdict))
@@ -207,6 +229,38 @@ bool bk_attempt(bk_shrinker *s, bk_case *candidate) {
     }
     adopt(s, candidate, &verdict);
     return true;
+}
+
+bool bk_attempt(bk_shrinker *s, bk_case *candidate) {
+    if (s->stopped)
+        return false;
+    if (candidate->overlaps)
+        candidate->dst.misalign = 0;
+    bk_refit(candidate, bk_best(s));
+    fit_views(s, candidate);
+    if (!is_simpler(s, candidate))
+        return false;
+    if (adopt_if_alike(s, candidate))
+        return true;
+    /* In another layout the values that mattered are in other places. */
+    for (int first = 0; s->needs_values && first < OTHER_VALUES; first++) {
+        candidate->first_byte = first;
+        if (is_simpler(s, candidate) && adopt_if_alike(s, candidate))
+            return true;
+    }
+    return false;
+}
+
+static bool depends_on_values(bk_shrinker *s) {
+    bk_case other = *bk_best(s);
+    if (!bk_is_kernel(&other) || s->best->verdict.outcome > BK_WRONG_ITEMS)
+        return false;
+    bk_verdict verdict;
+    for (other.first_byte = 0; other.first_byte < OTHER_VALUES; other.first_byte++) {
+        if (run(s, &other, &verdict) && !verdict.outcome)
+            return true;
+    }
+    return false;
 }
 
 void bk_lower(bk_shrinker *s, int64_t value, bk_proposal *propose, const void *context) {
@@ -260,7 +314,7 @@ static void split_round_trip(bk_shrinker *s) {
         half.order = bk_best(s)->order;
         half.first_byte = bk_best(s)->first_byte;
         half.variant = bk_best(s)->variant;
-        *bk_side_view(&half, side) = *bk_best_view(s, side);
+        half.views[side] = *bk_best_view(s, side);
         bk_verdict verdict;
         if (run(s, &half, &verdict) && verdict.outcome)
             adopt(s, &half, &verdict);
@@ -268,7 +322,7 @@ static void split_round_trip(bk_shrinker *s) {
 }
 
 static void for_each_view(bk_shrinker *s, unsigned part, void (*moves)(bk_shrinker *, int)) {
-    for (int side = 0; side < 2; side++) {
+    for (int side = 0; side < BK_MAX_VIEWS; side++) {
         if (bk_has_side(bk_best(s), side) && bk_uses(bk_best(s), part))
             moves(s, side);
     }
@@ -277,6 +331,7 @@ static void for_each_view(bk_shrinker *s, unsigned part, void (*moves)(bk_shrink
 static void shrink_to_fixed_point(bk_shrinker *s) {
     for (int64_t before = -1; before != s->steps && !s->stopped;) {
         before = s->steps;
+        s->needs_values = s->needs_values || depends_on_values(s);
         for_each_view(s, BK_USES_MEMORY, bk_shrink_features);
         bk_shrink_call(s);
         bk_shrink_parameters(s);
@@ -287,23 +342,31 @@ static void shrink_to_fixed_point(bk_shrinker *s) {
     }
 }
 
+static int64_t least_itemsize(const bk_shrinker *s) {
+    return bk_max(bk_best_limits(s)->itemsizes[0], 1);
+}
+
 /* The smallest case may differ from the best in several numbers at once. */
 static bool try_small_layouts(bk_shrinker *s) {
     enum { MOST_BYTES = 16, MOST_OVERLAP = 2, MOST_OTHER_FAILURES = 8 };
     const bk_case best = *bk_best(s);
     const int64_t before = s->steps, reach = best.overlaps ? MOST_OVERLAP : 0;
     const bool is_swept = best.op == BK_IS_CONTIGUOUS || best.op == BK_TO_CONTIGUOUS ||
-                          best.op == BK_FROM_CONTIGUOUS || best.op == BK_COPY;
-    if (!is_swept || s->traits.flaw || bk_main_view(&best)->len > MOST_BYTES)
+                          best.op == BK_FROM_CONTIGUOUS || best.op == BK_COPY ||
+                          bk_is_kernel(&best);
+    if (!is_swept || s->traits.flaw || bk_main_view(&best)->len > MOST_BYTES * least_itemsize(s))
         return false;
     /* A candidate that crashes costs a new process. */
     s->other_failures = 0;
     for (uint64_t number = 0; !s->stopped && s->other_failures < MOST_OTHER_FAILURES; number++) {
         bk_case candidate;
         bk_case_init(&candidate, best.op);
+        candidate.kernel = best.kernel;
         if (!bk_sweep(&candidate, number) ||
             bk_dims(bk_main_view(&candidate)) > bk_dims(bk_main_view(bk_best(s))))
             break;
+        bk_fit_case(&(bk_source){.abilities = s->abilities}, &candidate);
+        candidate.first_byte = bk_is_kernel(&best) ? best.first_byte : candidate.first_byte;
         candidate.variant = best.variant;
         candidate.overlaps = best.overlaps;
         for (candidate.overlap = -reach; candidate.overlap <= reach; candidate.overlap++)
@@ -317,11 +380,13 @@ static unsigned needs_of(const bk_shrinker *s) {
     if (s->stopped || s->traits.flaw || !bk_uses(bk_best(s), BK_USES_SHAPE))
         return 0;
     /* The size of items that are read as values follows from their format. */
-    const bool needs_itemsize = view->itemsize > 1 && !bk_uses(bk_best(s), BK_USES_DATA);
+    const bool needs_itemsize =
+        view->itemsize > least_itemsize(s) && !bk_uses(bk_best(s), BK_USES_DATA);
     /* It goes without saying that an order takes two dimensions. */
     const bool has_order = (s->traits.call & TRAIT(NOT_ORDER_C)) ||
                            ((s->traits.src | s->traits.dst) & TRAIT(REORDERED));
-    return (bk_dims(view) > 1 + has_order ? BK_NEEDS_NDIM : 0) |
+    return (bk_dims(view) > bk_max(1 + has_order, bk_best_limits(s)->min_ndim) ? BK_NEEDS_NDIM
+                                                                               : 0) |
            (needs_itemsize ? BK_NEEDS_ITEMSIZE : 0) |
            (bk_longest_extent(view) > 2 ? BK_NEEDS_EXTENT : 0);
 }
@@ -329,6 +394,7 @@ static unsigned needs_of(const bk_shrinker *s) {
 void bk_shrink(bk_shrunk *result, const bk_shrink_options *options) {
     bk_shrinker *s = bk_allocate(1, sizeof *s);
     s->options = options;
+    s->abilities = bk_abilities_for(&result->c, &options->abilities);
     s->best = result;
     s->traits = bk_traits_of(&result->c);
     s->measure = measure_case(&result->c, s->traits);
@@ -350,6 +416,10 @@ void bk_shrink(bk_shrunk *result, const bk_shrink_options *options) {
     result->cause.src &= s->traits.src | kept;
     result->cause.dst &= s->traits.dst | kept;
     result->cause.call &= s->traits.call;
+    /* What every case has explains nothing. */
+    const uint64_t given = bk_best_limits(s)->format_count > 0 ? TRAIT(HAS_FORMAT) : 0;
+    result->cause.src &= ~given;
+    result->cause.dst &= ~given;
     result->cause.needs = needs_of(s);
     result->is_unfinished = s->stopped;
     free(s);

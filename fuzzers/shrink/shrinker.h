@@ -2,12 +2,13 @@
 #ifndef BK_SHRINKER_H
 #define BK_SHRINKER_H
 
-#include "case/operation.h"
+#include "case/limits.h"
 #include "shrink/shrink.h"
 
 typedef struct bk_shrinker bk_shrinker;
 
 const bk_case *bk_best(const bk_shrinker *s);
+const bk_limits *bk_best_limits(const bk_shrinker *s);
 
 /* True if the candidate is simpler, allowed, and fails alike; it is then the best. */
 bool bk_attempt(bk_shrinker *s, bk_case *candidate);
@@ -20,17 +21,8 @@ void bk_lower(bk_shrinker *s, int64_t value, bk_proposal *propose, const void *c
 /* Lowers the magnitude of the int64_t at `field`, a place inside bk_best(s), in steps of `unit`. */
 void bk_lower_field(bk_shrinker *s, const int64_t *field, int64_t unit);
 
-/* The views of a case are numbered 0 for src and 1 for dst. */
-static inline bk_view *bk_side_view(bk_case *c, int side) {
-    return side ? &c->dst : &c->src;
-}
-
 static inline const bk_view *bk_best_view(const bk_shrinker *s, int side) {
-    return side ? &bk_best(s)->dst : &bk_best(s)->src;
-}
-
-static inline bool bk_has_side(const bk_case *c, int side) {
-    return bk_uses(c, side ? BK_USES_DST : BK_USES_SRC);
+    return &bk_best(s)->views[side];
 }
 
 void bk_shrink_call(bk_shrinker *s);

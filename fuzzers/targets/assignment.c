@@ -41,6 +41,11 @@ static void draw_assignment(bk_source *source, bk_case *c) {
     p[BK_DIM] = bk_below(source, c->dst.ndim);
     int64_t *extent = &c->src.shape[p[BK_DIM]];
     bk_draw_slice(source, *extent, p);
+    if (bk_lacks(source, BC_LACKS_EMPTY) &&
+        oracle_slice_range(*extent, p[BK_START], p[BK_STOP], p[BK_STEP]).count == 0) {
+        p[BK_START] = p[BK_STEP] > 0 ? 0 : -1;
+        p[BK_STOP] = p[BK_STEP] > 0 ? *extent : -*extent - 1;
+    }
     *extent = oracle_slice_range(*extent, p[BK_START], p[BK_STOP], p[BK_STEP]).count;
     c->src.len = bk_shape_len(&c->src);
     if (bk_one_in(source, 3))
@@ -134,7 +139,7 @@ static void check_assignment(bk_scene *scene, const bc_adapter *adapter, bk_verd
     const int status = adapter->assign_slice(
         scene->dst.view, (int)p[BK_DIM], bk_slice_argument(p[BK_START]),
         bk_slice_argument(p[BK_STOP]), bk_slice_argument(p[BK_STEP]), scene->src.view);
-    if (status != BC_UNSUPPORTED && !(status < 0 && obstacle(scene)))
+    if (!bk_declines(verdict, status) && !(status < 0 && obstacle(scene)))
         bk_judge_transfer(scene, status, verdict);
 }
 
@@ -157,8 +162,7 @@ static void check_copy(bk_scene *scene, const bc_adapter *adapter, bk_verdict *v
     const int status =
         adapter->copy_to_object(scene->dst.view, bk_real_address(scene, scene->bytes.model.buf),
                                 (ptrdiff_t)bk_len_argument(scene->c), scene->c->order);
-    if (status != BC_UNSUPPORTED)
-        bk_judge_transfer(scene, status, verdict);
+    bk_judge_transfer(scene, status, verdict);
 }
 
 static void emit_copy(bk_emitter *e) {
@@ -166,7 +170,6 @@ static void emit_copy(bk_emitter *e) {
     bk_emit_call(e, "int ", "copy_to_object", "&dst, in, %s",
                  bk_number_literal(len, bk_len_argument(e->scene->c)));
     bk_emit_call_end_with_order(e);
-    bk_emit_pass_if_refused(e, NULL);
     bk_emit_expect_transfer(e);
 }
 

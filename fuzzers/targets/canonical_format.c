@@ -55,8 +55,9 @@ static void check(bk_scene *scene, const bc_adapter *adapter, bk_verdict *verdic
     const char *fault = length != (ptrdiff_t)strlen(once)
                             ? "has not the length that was returned"
                             : fault_of(scene->c->src.format, once, adapter->lacks);
-    if (!fault && (adapter->canonical_format(once, twice, room) != length ||
-                   memcmp(once, twice, (size_t)length + 1) != 0))
+    const ptrdiff_t again = fault ? 0 : adapter->canonical_format(once, twice, room);
+    if (!fault && !bk_declines(verdict, again) &&
+        (again != length || memcmp(once, twice, (size_t)length + 1) != 0))
         fault = "is not its own canonical form";
     if (!fault)
         return;

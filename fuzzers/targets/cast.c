@@ -1,7 +1,40 @@
 /* A cast shows the same bytes as other items. The case keeps the new shape and format in dst. */
+#include "case/limits.h"
 #include "check/loan.h"
 #include "generate/parameters.h"
 #include "targets/target.h"
+
+/* A cast takes the struct module's syntax only. */
+static void draw_listed_format(bk_source *source, bk_view *to) {
+    const bk_limits *limits = source->abilities.limits;
+    const int64_t start = bk_below(source, limits->format_count);
+    to->has_format = true;
+    snprintf(to->format, sizeof to->format, "%" PRId64 "s", to->itemsize);
+    for (int i = 0; i < limits->format_count; i++) {
+        const bk_listed_format *listed = &limits->formats[(start + i) % limits->format_count];
+        if (listed->size == to->itemsize &&
+            oracle_read_format(listed->text).standing == ORACLE_STRUCT_RULES)
+            snprintf(to->format, sizeof to->format, "%s", listed->text);
+    }
+}
+
+static void draw_listed_items(bk_source *source, bk_view *to, int64_t len) {
+    const bk_limits *limits = source->abilities.limits;
+    const int64_t start = bk_below(source, limits->itemsize_count);
+    for (int i = 0; i < limits->itemsize_count && (i == 0 || len % to->itemsize != 0); i++)
+        to->itemsize = limits->itemsizes[(start + i) % limits->itemsize_count];
+    draw_listed_format(source, to);
+}
+
+/* What fits any limits that the base does. */
+static void reverse_shape(bk_source *source, bk_view *to, const bk_view *base) {
+    to->itemsize = base->itemsize;
+    to->ndim = base->ndim;
+    to->has_shape = base->has_shape;
+    for (int dim = 0; dim < base->ndim; dim++)
+        to->shape[dim] = base->shape[base->ndim - 1 - dim];
+    draw_listed_format(source, to);
+}
 
 static void draw_items(bk_source *source, bk_view *to, int64_t len) {
     /* Sizes that are the same on every machine. */
@@ -23,7 +56,9 @@ static void draw_items(bk_source *source, bk_view *to, int64_t len) {
 
 static void draw_extents(bk_source *source, bk_view *to, int64_t count) {
     static const int ndims[] = {1, 2, 1, 3, 0, 2, 4, ORACLE_MAX_NDIM};
-    const int ndim = BK_PICK(source, ndims);
+    const bk_limits *limits = bk_limits_of(&source->abilities);
+    const int ndim =
+        (int)bk_max(bk_min(BK_PICK(source, ndims), limits->max_ndim), limits->min_ndim);
     to->ndim = ndim == 0 && count != 1 ? 1 : ndim;
     to->has_shape = to->ndim > 0;
     const int64_t rest = bk_below(source, to->ndim);
@@ -46,9 +81,13 @@ static void draw(bk_source *source, bk_case *c) {
     if (bk_lacks(source, BC_LACKS_UNALIGNED))
         c->src.misalign = 0;
     const int64_t len = spoilt ? bk_max(c->src.len + bk_between(source, -2, 2), 0) : c->src.len;
-    draw_items(source, &c->dst, len);
+    (bk_limits_of(&source->abilities)->itemsize_count ? draw_listed_items
+                                                      : draw_items)(source, &c->dst, len);
     draw_extents(source, &c->dst, len / c->dst.itemsize);
     c->dst.len = bk_shape_len(&c->dst);
+    if (!spoilt && c->src.has_shape && c->src.itemsize > 0 &&
+        bk_longest_extent(&c->dst) > bk_limits_of(&source->abilities)->max_extent)
+        reverse_shape(source, &c->dst, &c->src);
 }
 
 static oracle_flaw flaw(const bk_case *c) {

@@ -32,6 +32,9 @@ static void check(bk_scene *scene, const bc_adapter *adapter, bk_verdict *verdic
     const void *actual = adapter->get_pointer(scene->src.view, indices);
     if (actual == bk_real_address(scene, right_answer(scene)))
         return;
+    verdict->declined = actual == BC_UNSUPPORTED_POINTER || (!actual && bk_reason_to_refuse(c));
+    if (verdict->declined)
+        return;
     FILE *out = bk_fail_at_length(verdict, BK_WRONG_ANSWER);
     fputs("expected  ", out);
     bk_write_address(out, scene, right_answer(scene));

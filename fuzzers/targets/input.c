@@ -1,8 +1,10 @@
 /* From bytes to a case and back. An input opens with the operation, if the target has several,
  * the variant, and the form, if the target takes literals. */
+#include "case/limits.h"
 #include "generate/literal.h"
 #include "generate/plain.h"
 #include "generate/sweep.h"
+#include "mutate/moves.h"
 #include "targets/target.h"
 
 #include <string.h>
@@ -22,7 +24,8 @@ static int list_offered(const bk_target *target, const bk_abilities *abilities,
 
 const char *bk_target_excuse(const bk_target *target, const bk_abilities *abilities) {
     bk_op offered[BK_OP_COUNT];
-    if (list_offered(target, abilities, offered) == 0)
+    if (list_offered(target, abilities, offered) == 0 ||
+        (bk_is_kernel_target(target) && !bk_find_kernel(abilities, target->name)))
         return "not offered";
     return target->promises & ~abilities->promises ? "not promised" : NULL;
 }
@@ -39,10 +42,20 @@ static bk_op only_operation(const bk_target *target) {
     return (bk_op)__builtin_ctzll(target->operations);
 }
 
-static void start_case(bk_case *c, const bk_target *target, bk_op op, unsigned variant) {
+/* Also narrows the source's abilities to those for the case. */
+static void start_case(bk_source *source, bk_case *c, const bk_target *target, bk_op op,
+                       unsigned variant) {
     bk_case_init(c, op);
+    if (bk_is_kernel(c))
+        c->kernel = bk_find_kernel(&source->abilities, target->name)->signature;
+    source->abilities = bk_abilities_for(c, &source->abilities);
     c->variant = variant;
     c->overlaps = target->takes_literals && (target->promises & BC_PROMISES_OVERLAP);
+}
+
+/* With no limits, a literal keeps the meaning that it has in stored corpora. */
+static bool is_within_limits(const bk_case *c, const bk_abilities *abilities) {
+    return !bk_is_limited(abilities) || (!bk_case_problem(c) && !bk_case_excuse(c, abilities));
 }
 
 size_t bk_decode(bk_case *c, const bk_target *target, const bk_abilities *abilities,
@@ -51,15 +64,15 @@ size_t bk_decode(bk_case *c, const bk_target *target, const bk_abilities *abilit
     const bk_op op = draw_operation(&source, target);
     const unsigned byte = bk_byte(&source);
     const unsigned variant = abilities->routines & BK_ROUTINE(select_variant) ? byte : 0;
-    start_case(c, target, op, variant);
+    start_case(&source, c, target, op, variant);
     size_t unread = size;
     if (target->takes_literals && bk_byte(&source) == LITERAL_FORM) {
         bk_source literal = source;
-        if (bk_read_literal(&literal, c))
+        if (bk_read_literal(&literal, c) && is_within_limits(c, &source.abilities))
             return size - literal.size;
         /* Bytes that are no literal serve as choices. Those that showed it count as read. */
         unread = literal.size;
-        start_case(c, target, op, variant);
+        start_case(&source, c, target, op, variant);
     }
     target->draw(&source, c);
     return size - (unread < source.size ? unread : source.size);
@@ -70,10 +83,13 @@ bool bk_is_literal(const bk_target *target, const uint8_t *data, size_t size) {
 }
 
 size_t bk_encode(uint8_t out[static BK_MAX_INPUT], const bk_case *c) {
-    _Static_assert(2 + BK_LONGEST_LITERAL <= BK_MAX_INPUT, "every literal fits an input");
+    /* Only four deep indirect views are too long. What is left of them is some other case. */
+    uint8_t literal[BK_LONGEST_LITERAL];
+    const size_t size = (size_t)bk_min((int64_t)bk_write_literal(literal, c), BK_MAX_INPUT - 2);
     out[0] = (uint8_t)c->variant;
     out[1] = LITERAL_FORM;
-    return 2 + bk_write_literal(out + 2, c);
+    memcpy(out + 2, literal, size);
+    return 2 + size;
 }
 
 void bk_random_input(uint8_t input[static BK_RANDOM_INPUT], const bk_target *target, uint64_t seed,
@@ -83,26 +99,43 @@ void bk_random_input(uint8_t input[static BK_RANDOM_INPUT], const bk_target *tar
     bk_random_bytes(&state, input, BK_RANDOM_INPUT);
 }
 
+/* A literal ends with the choice among listed formats. */
+static size_t encode_with_choices(uint8_t out[static BK_MAX_INPUT], const bk_case *c,
+                                  bk_source *source) {
+    const uint8_t choice = (uint8_t)bk_byte(source);
+    const size_t size = bk_encode(out, c);
+    if (!source->abilities.limits || size == BK_MAX_INPUT)
+        return size;
+    out[size] = choice;
+    return size + 1;
+}
+
 size_t bk_make_plain(uint8_t input[static BK_MAX_INPUT], const bk_target *target,
                      const bk_abilities *abilities) {
     bk_source source = {input, BK_RANDOM_INPUT, *abilities};
     bk_case c;
-    start_case(&c, target, only_operation(target), bk_byte(&source));
+    start_case(&source, &c, target, only_operation(target), bk_byte(&source));
     if (!target->is_swept || !bk_uses(&c, BK_USES_CONTENTS))
         return BK_RANDOM_INPUT;
     bk_draw_plain_transfer(&source, &c);
-    return bk_encode(input, &c);
+    bk_fit_case(&source, &c);
+    return encode_with_choices(input, &c, &source);
 }
 
 size_t bk_numbered_input(uint8_t input[static BK_MAX_INPUT], const bk_target *target,
                          const bk_abilities *abilities, uint64_t seed, uint64_t number) {
     enum { PAST_ANY_SWEEP = 1 << 16 };
-    if (target->is_swept && number % 2 == 0 && number < PAST_ANY_SWEEP) {
-        bk_case c;
-        start_case(&c, target, only_operation(target), 0);
-        if (bk_sweep(&c, number / 2) && !bk_case_problem(&c) && !bk_case_excuse(&c, abilities))
-            return bk_encode(input, &c);
-    }
     bk_random_input(input, target, seed, number);
+    if (target->is_swept && number % 2 == 0 && number < PAST_ANY_SWEEP) {
+        bk_source source = {input, BK_RANDOM_INPUT, *abilities};
+        bk_case c;
+        start_case(&source, &c, target, only_operation(target), 0);
+        if (bk_sweep(&c, number / 2)) {
+            c.first_byte = bk_is_kernel(&c) ? bk_byte(&source) : c.first_byte;
+            bk_fit_case(&source, &c);
+            if (!bk_case_problem(&c) && !bk_case_excuse(&c, abilities))
+                return encode_with_choices(input, &c, &source);
+        }
+    }
     return number % 4 == 3 ? bk_make_plain(input, target, abilities) : BK_RANDOM_INPUT;
 }

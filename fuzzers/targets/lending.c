@@ -38,6 +38,8 @@ static bk_step draw_step(bk_source *source, const oracle_lending *model) {
         bk_draw_slice(source, model->objects[p[BK_OBJECT]].count, p);
         if (bk_lacks(source, BC_LACKS_NEGATIVE_STRIDES))
             p[BK_STEP] = bk_abs(p[BK_STEP]);
+        if (bk_lacks(source, BC_LACKS_INNER_STRIDES))
+            p[BK_STEP] = 1;
     }
     return step;
 }
@@ -74,6 +76,11 @@ typedef struct stage {
     bool is_out[ORACLE_SLOTS];
 } stage;
 
+static int keep_object(stage *s, int64_t slot, void *object) {
+    s->objects[slot] = object == BC_UNSUPPORTED_POINTER ? NULL : object;
+    return object == BC_UNSUPPORTED_POINTER ? BC_UNSUPPORTED : object ? 0 : -1;
+}
+
 static int act(stage *s, const bk_step *step) {
     const int64_t *p = step->parameters;
     void *object = s->objects[p[BK_OBJECT]];
@@ -86,10 +93,10 @@ static int act(stage *s, const bk_step *step) {
         s->adapter->release_buffer(view);
         s->is_out[p[BK_VIEW]] = false;
     } else if (step->action == BK_SLICE_INTO) {
-        s->objects[p[BK_INTO]] =
-            s->adapter->slice_object(object, bk_slice_argument(p[BK_START]),
-                                     bk_slice_argument(p[BK_STOP]), bk_slice_argument(p[BK_STEP]));
-        status = s->objects[p[BK_INTO]] ? 0 : -1;
+        status = keep_object(s, p[BK_INTO],
+                             s->adapter->slice_object(object, bk_slice_argument(p[BK_START]),
+                                                      bk_slice_argument(p[BK_STOP]),
+                                                      bk_slice_argument(p[BK_STEP])));
     } else if (step->action == BK_FREE) {
         s->adapter->free_object(object);
         s->objects[p[BK_OBJECT]] = NULL;
@@ -129,7 +136,8 @@ static void play(stage *s, oracle_lending *model, const bk_step *step, bk_verdic
         for (int64_t i = 0; bk_step_writes(step) && !verdict->outcome && i < view->len; i++)
             *byte_of(view, i) = (unsigned char)bk_written_byte(step, i);
     }
-    compare_views(s, model, verdict);
+    if (!verdict->declined)
+        compare_views(s, model, verdict);
 }
 
 static void check(bk_scene *scene, const bc_adapter *adapter, bk_verdict *verdict) {
@@ -141,11 +149,11 @@ static void check(bk_scene *scene, const bc_adapter *adapter, bk_verdict *verdic
     for (int64_t i = 0; i < size; i++)
         contents[i] = (unsigned char)model.bytes[i];
     stage s = {.adapter = adapter};
-    s.objects[0] = adapter->new_bytes(bk_pin_bytes(scene, NULL, "contents", contents, (size_t)size),
-                                      (ptrdiff_t)size);
-    if (!s.objects[0])
+    void *bytes = adapter->new_bytes(bk_pin_bytes(scene, NULL, "contents", contents, (size_t)size),
+                                     (ptrdiff_t)size);
+    if (!bk_declines(verdict, keep_object(&s, 0, bytes)) && !bytes)
         bk_fail(verdict, BK_REFUSED_VALID, "expected  a byte array\nactual    NULL\n");
-    for (int i = 0; i < c->step_count && !verdict->outcome; i++) {
+    for (int i = 0; i < c->step_count && !verdict->outcome && !verdict->declined; i++) {
         play(&s, &model, &c->steps[i], verdict);
         /* Tells apart, say, a resize that is refused from a request that is. */
         if (verdict->outcome)

@@ -18,7 +18,7 @@ static void check(bk_scene *scene, const bc_adapter *adapter, bk_verdict *verdic
     oracle_slot *actual = bk_reallocate(NULL, (size_t)expected.count, sizeof *actual);
     for (int64_t i = 0; i < expected.count; i++)
         actual[i] = bk_model_slot(&slots[i]);
-    if (scene->flaw)
+    if (scene->flaw || count == BC_UNSUPPORTED)
         bk_judge_status(verdict, scene->flaw, count);
     else
         bk_judge_slots(verdict, &expected, actual, count);

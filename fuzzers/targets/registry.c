@@ -32,7 +32,8 @@
     X(BK_TO_READONLY, to_readonly)                                                                 \
     X(BK_GET_CONTIGUOUS, get_contiguous)                                                           \
     X(BK_ASSIGN_SLICE, assign_slice)                                                               \
-    X(BK_COPY_TO_OBJECT, copy_to_object)
+    X(BK_COPY_TO_OBJECT, copy_to_object)                                                           \
+    X(BK_KERNEL, kernel)
 
 /* Each of OPERATIONS has a target of its own name. These others mix or narrow them. */
 #define TARGETS(X)                                                                                 \
@@ -56,8 +57,13 @@ TARGETS(DECLARE_TARGET)
 
 const bk_operation *const bk_operations[BK_OP_COUNT] = {OPERATIONS(LIST_OPERATION)
                                                             PAIRED_OPERATIONS(LIST_OPERATION)};
-const bk_target *const bk_targets[] = {TARGETS(LIST_TARGET)};
-const int bk_target_count = BK_COUNT(bk_targets);
+extern const bk_target bk_kernel_target;
+
+#define NUMBER_TARGET(op, name) TARGET_##name,
+enum { TARGETS(NUMBER_TARGET) OWN_TARGETS };
+
+const bk_target *bk_targets[BK_MAX_TARGETS] = {TARGETS(LIST_TARGET)};
+int bk_target_count = OWN_TARGETS;
 
 int bk_find_target(const char *name) {
     for (int i = 0; i < bk_target_count; i++) {
@@ -65,4 +71,43 @@ int bk_find_target(const char *name) {
             return i;
     }
     return -1;
+}
+
+bool bk_is_reserved_name(const char *name) {
+    const int target = bk_find_target(name);
+    /* The second is the folder of their seeds. */
+    bool is_reserved = (target >= 0 && target < OWN_TARGETS) || strcmp(name, "kernels") == 0;
+    for (int op = 0; op < BK_OP_COUNT; op++)
+        is_reserved |= strcmp(bk_operations[op]->name, name) == 0;
+    return is_reserved;
+}
+
+int bk_list_kernel(const char *name, bool is_declared) {
+    static struct {
+        bk_target target;
+        char name[BK_MAX_NAME + 1];
+    } kernels[BK_MAX_TARGETS];
+    int index = bk_find_target(name);
+    if (index < 0 && bk_target_count < BK_MAX_TARGETS) {
+        index = bk_target_count++;
+        snprintf(kernels[index].name, sizeof kernels[index].name, "%s", name);
+        kernels[index].target = bk_kernel_target;
+        kernels[index].target.name = kernels[index].name;
+        kernels[index].target.is_undeclared = true;
+        bk_targets[index] = &kernels[index].target;
+    }
+    if (index < 0 && is_declared)
+        bk_internal_error("there are over %d kernels in all", BK_MAX_TARGETS - OWN_TARGETS);
+    if (is_declared)
+        kernels[index].target.is_undeclared = false;
+    return index;
+}
+
+bool bk_is_routine_of(uint64_t targets, const bk_case *c) {
+    for (int i = 0; i < bk_target_count; i++) {
+        if ((targets & BK_BIT(i)) && (bk_targets[i]->operations & BK_BIT(c->op)) &&
+            (!bk_is_kernel(c) || strcmp(bk_targets[i]->name, c->kernel.name) == 0))
+            return true;
+    }
+    return false;
 }

@@ -35,6 +35,7 @@ static void emit(bk_emitter *e) {
             "        result = adapter->from_contiguous(&dst, between, %" PRId64,
             len);
     bk_emit_call_end_with_order(e);
+    bk_emit_pass_if_declined(e);
     bk_emit_expect_transfer(e);
 }
 

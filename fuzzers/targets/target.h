@@ -14,21 +14,36 @@ typedef struct bk_target {
     bool reads_formats;  /* which dictionary suits it */
     bool takes_literals; /* it has one operation, on any valid views: see generate/literal.h */
     bool is_swept;       /* and is given every small layout */
+    bool is_undeclared;  /* no adapter has a kernel of this name */
     int weight;          /* its share of a run's time; 0 counts as 1 */
 
     /* The case starts as the simplest one of an operation that the implementation offers. */
     void (*draw)(bk_source *source, bk_case *c);
 } bk_target;
 
-enum { BK_MAX_INPUT = 4096, BK_RANDOM_INPUT = 512, BK_MAX_TARGETS = 32 };
+enum { BK_MAX_INPUT = 4096, BK_RANDOM_INPUT = 512, BK_MAX_TARGETS = 64 };
 
 /* What the library can do, which is everything. */
 #define BK_ALL_ABILITIES                                                                           \
-    ((bk_abilities){0, BC_PROMISES_VALIDATION | BC_PROMISES_OVERLAP | BC_PROMISES_FORMAT_RULES,    \
-                    UINT64_MAX})
+    ((bk_abilities){.promises =                                                                    \
+                        BC_PROMISES_VALIDATION | BC_PROMISES_OVERLAP | BC_PROMISES_FORMAT_RULES,   \
+                    .routines = UINT64_MAX})
 
-extern const bk_target *const bk_targets[];
-extern const int bk_target_count;
+/* bufcheck's own, and then each kernel that this process has heard of (registry.c). */
+extern const bk_target *bk_targets[BK_MAX_TARGETS];
+extern int bk_target_count;
+
+/* Makes a target of a kernel's name, unless there is one. Returns its index, or -1 if there is no
+ * room. A name may be listed before an adapter declares it, and then never be. */
+int bk_list_kernel(const char *name, bool is_declared);
+bool bk_is_reserved_name(const char *name);
+
+static inline bool bk_is_kernel_target(const bk_target *target) {
+    return target->operations == BK_BIT(BK_KERNEL);
+}
+
+/* Whether one of the targets, each a BK_BIT of its index, makes cases of this routine. */
+bool bk_is_routine_of(uint64_t targets, const bk_case *c);
 
 /* Its index, or -1. */
 int bk_find_target(const char *name);
@@ -50,7 +65,8 @@ size_t bk_decode(bk_case *c, const bk_target *target, const bk_abilities *abilit
 size_t bk_encode(uint8_t out[static BK_MAX_INPUT], const bk_case *c);
 bool bk_is_literal(const bk_target *target, const uint8_t *data, size_t size);
 
-/* For the three copies, turns a random input into a literal of a plain case. Returns the size. */
+/* For the three copies and for kernels, turns a random input into a literal of a plain case.
+ * Returns the size. */
 size_t bk_make_plain(uint8_t input[static BK_MAX_INPUT], const bk_target *target,
                      const bk_abilities *abilities);
 

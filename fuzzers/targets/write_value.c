@@ -70,6 +70,7 @@ static void check(bk_scene *scene, const bc_adapter *adapter, bk_verdict *verdic
     unsigned char *item = bk_output(scene, (size_t)x.size);
     const int status = adapter->write_value(bk_pin_format(scene, NULL, &scene->c->dst), item,
                                             (ptrdiff_t)scene->c->number, &value);
+    bk_declines(verdict, status);
     if (!x.suits && status >= 0)
         bk_fail(verdict, BK_ACCEPTED_INVALID,
                 "expected  a negative status, because the value does not suit\nactual    %d\n",

@@ -4,6 +4,7 @@
 #ifndef BK_BOARD_H
 #define BK_BOARD_H
 
+#include "case/limits.h"
 #include "targets/target.h"
 #include "worker/mute.h"
 
@@ -26,7 +27,7 @@ enum { BK_REPLY_DONE = 'k', BK_REPLY_DIED = 'x' };
 typedef struct bk_share {
     uint64_t next, end; /* the case numbers that are left to sample */
     double clock;       /* the target with the lowest is sampled next */
-    uint64_t cases, muted;
+    uint64_t cases, muted, declined;
     double seconds;
     int64_t until_retrial; /* nominal microseconds of cases; after them the mutes are lifted */
 } bk_share;
@@ -39,13 +40,15 @@ typedef struct bk_board {
     int target;        /* a worker that samples changes it as it goes */
     uint64_t seed;
     bk_share shares[BK_MAX_TARGETS];
+    char targets[BK_MAX_TARGETS][BK_MAX_NAME + 1]; /* so that both sides number kernels alike */
     bk_mutes mutes;
     bk_case c;
 
     /* Set by the worker. */
     char name[64], error[256];
-    bk_abilities abilities;
-    _Atomic uint64_t cases, muted; /* finished, and set aside as known */
+    bk_abilities abilities; /* these two through bk_write_abilities and bk_read_abilities */
+    bk_declaration declared;
+    _Atomic uint64_t cases, muted; /* finished, and set aside or passed over */
     atomic_bool running;           /* `input` is being run, or has failed */
     atomic_bool died;              /* an engine restarted the worker during that input */
     _Atomic int patience_ms;
@@ -58,7 +61,12 @@ typedef struct bk_board {
 /* Maps the board that BK_WORKER_VARIABLE names, or returns NULL if that is not set. */
 bk_board *bk_find_board(int *log, int *socket);
 
-/* What the worker has said of its adapter, in a form that outlasts the board. */
+/* For a worker that is to run targets. bk_find_board lists the same ones. */
+void bk_write_targets(bk_board *board);
+
+void bk_write_abilities(bk_board *board, const bk_abilities *abilities);
+
+/* What is read outlasts the board, and its kernels become targets. */
 bk_abilities bk_read_abilities(const bk_board *board);
 
 #endif

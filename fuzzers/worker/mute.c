@@ -23,8 +23,8 @@ static unsigned likeness_of(const bk_mute *mute, const bk_case *c) {
 static bool covers(const bk_mute *old, const bk_mute *mute) {
     const bool same_numbers = old->ndim == mute->ndim && old->itemsize == mute->itemsize &&
                               old->extent == mute->extent && old->code == mute->code;
-    return old->op == mute->op && old->outcome == mute->outcome &&
-           bk_traits_include(mute->trigger, old->trigger) &&
+    return old->op == mute->op && strcmp(old->kernel.name, mute->kernel.name) == 0 &&
+           old->outcome == mute->outcome && bk_traits_include(mute->trigger, old->trigger) &&
            (!old->likeness || (same_numbers && !(old->likeness & ~mute->likeness)));
 }
 
@@ -32,6 +32,7 @@ bool bk_add_mute(bk_mutes *mutes, const bk_case *original, bk_outcome outcome,
                  const bk_shrunk *shrunk) {
     const bk_view *view = bk_main_view(&shrunk->c);
     bk_mute mute = {.op = shrunk->c.op,
+                    .kernel = shrunk->c.kernel,
                     .outcome = outcome,
                     .trigger = shrunk->trigger,
                     .ndim = bk_dims(view),
@@ -60,6 +61,7 @@ bool bk_is_muted(const bk_mutes *mutes, const bk_case *c, bk_outcome outcome) {
         const bool fails_alike =
             outcome ? is_half || outcome == mute->outcome : mute->outcome >= BK_LEAK;
         if ((c->op == mute->op || is_half) && fails_alike &&
+            strcmp(c->kernel.name, mute->kernel.name) == 0 &&
             bk_traits_include(traits, mute->trigger) && !(mute->likeness & ~likeness_of(mute, c)))
             return true;
     }

@@ -8,6 +8,7 @@ enum { BK_MAX_MUTES = 512 };
 
 typedef struct bk_mute {
     bk_op op;
+    bk_signature kernel;
     bk_outcome outcome;
     bk_traits trigger;
 

@@ -13,6 +13,7 @@
 
 static bk_board *board;
 static bc_adapter adapter;
+static bk_abilities abilities;
 static bool standalone;
 
 void bk_die_with_parent(void) {
@@ -23,7 +24,8 @@ bool bk_load_adapter(bk_board *shared, bc_adapter *loaded) {
     if (!bk_accept_adapter(loaded, bufcheck_adapter(), shared->error, sizeof shared->error))
         return false;
     snprintf(shared->name, sizeof shared->name, "%s", loaded->name);
-    shared->abilities = bk_abilities_of(loaded);
+    abilities = bk_abilities_of(loaded);
+    bk_write_abilities(shared, &abilities);
     return true;
 }
 
@@ -51,6 +53,7 @@ static void count(bool is_run, bool is_known) {
     bk_share *share = &board->shares[board->target];
     share->until_retrial -= is_run ? RUN_MICROSECONDS : DECODE_MICROSECONDS;
     share->cases += is_run;
+    share->declined += is_run && board->verdict.declined;
     share->muted += is_known;
     board->cases += is_run;
     board->muted += is_known;
@@ -59,9 +62,11 @@ static void count(bool is_run, bool is_known) {
 /* With a budget, passes over a large case if its like have had their share of the time. */
 static void run_input(bk_budget *budget) {
     static bk_case c;
-    bk_decode(&c, bk_targets[board->target], &board->abilities, board->input, board->input_size);
-    if (bk_case_problem(&c) || bk_case_excuse(&c, &board->abilities) || bk_is_too_slow(&c))
+    bk_decode(&c, bk_targets[board->target], &abilities, board->input, board->input_size);
+    if (bk_case_problem(&c) || bk_case_excuse(&c, &abilities) || bk_is_too_slow(&c)) {
+        board->muted++;
         return;
+    }
     if (budget && !bk_afford(budget, &c, BK_BY_SAMPLING))
         return;
     if (is_set_aside(&c, BK_PASSED)) {
@@ -107,8 +112,8 @@ static _Noreturn void sample(void) {
         bk_budget *budget = &budgets[board->target];
         budget->start = start;
         for (int i = 0; i < BATCH && share->next < share->end; i++) {
-            board->input_size = bk_numbered_input(board->input, target, &board->abilities,
-                                                  board->seed, share->next++);
+            board->input_size =
+                bk_numbered_input(board->input, target, &abilities, board->seed, share->next++);
             share->clock += board->counts_cases;
             run_input(board->counts_cases ? NULL : budget);
             bk_settle(budget);
@@ -128,8 +133,8 @@ static void start_alone(const char *target_name) {
     const char *name = target_name ? target_name : getenv("BUFCHECK_TARGET");
     board->target = name ? bk_find_target(name) : -1;
     const char *excuse = board->target < 0
-                             ? "set BUFCHECK_TARGET to one of the names in `bufcheck --help`"
-                             : bk_target_excuse(bk_targets[board->target], &board->abilities);
+                             ? "set BUFCHECK_TARGET to a kernel's name, or one in `bufcheck --help`"
+                             : bk_target_excuse(bk_targets[board->target], &abilities);
     if (excuse) {
         fprintf(stderr, "bufcheck: no target to run: %s\n", excuse);
         _exit(2);
@@ -174,7 +179,7 @@ size_t bk_worker_mutate(uint8_t *data, size_t size, size_t max_size, unsigned se
                         size_t (*mutate_bytes)(uint8_t *, size_t, size_t)) {
     static bk_mutator mutator;
     mutator.target = bk_targets[board->target];
-    mutator.abilities = board->abilities;
+    mutator.abilities = abilities;
     mutator.mutate_bytes = mutate_bytes;
     /* libFuzzer's seeds have 31 bits, which a long run would use up. */
     static uint64_t calls;

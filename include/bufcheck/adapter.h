@@ -15,6 +15,11 @@ extern "C" {
 #define BC_LACKS_UNALIGNED 0x4U         /* addresses and strides that do not suit itemsize */
 #define BC_LACKS_NULL_STRIDES 0x8U      /* and NULL shape; a scalar still has neither */
 #define BC_LACKS_EXTENDED_FORMATS 0x10U /* takes the struct module's syntax only */
+#define BC_LACKS_EMPTY 0x20U            /* a len of 0 */
+#define BC_LACKS_ZERO_STRIDES 0x40U
+#define BC_LACKS_SELF_OVERLAP 0x80U   /* items that share bytes */
+#define BC_LACKS_INNER_STRIDES 0x100U /* the last dimension is always packed */
+#define BC_LACKS_REORDERING 0x200U    /* strides always descend, as in C order */
 
 /* What the implementation does beyond the protocol, and so is judged on. */
 #define BC_PROMISES_VALIDATION 0x1U /* refuses invalid views, lengths, orders and formats */
@@ -31,9 +36,33 @@ typedef struct bc_slot {
     ptrdiff_t offset, size;    /* the bytes that it touches */
 } bc_slot;
 
-/* An entry from answer_request to copy_to_object returns this, having done nothing, for a valid
- * call that the implementation does not claim to handle. The case is then not judged. */
+/* Any entry or kernel returns this, having done nothing, for a call that the implementation does
+ * not claim to handle. The case is then counted as declined, and not judged. */
 #define BC_UNSUPPORTED (-1000)
+#define BC_UNSUPPORTED_POINTER                                                                     \
+    ((void *)(ptrdiff_t)BC_UNSUPPORTED) /* from one that returns a pointer */
+
+/* The views that the implementation takes. A field left at zero sets no limit. */
+typedef struct bc_limits {
+    int min_ndim, max_ndim;
+    const ptrdiff_t *itemsizes; /* ends with 0 */
+    const char *const *formats; /* ends with NULL; every view has one of them */
+    ptrdiff_t max_extent;
+    ptrdiff_t max_offset; /* of len, strides, suboffsets, and the bytes that the items span */
+    int (*takes)(const bc_view *view); /* whatever the fields cannot say; 0 declines the case */
+} bc_limits;
+
+/* Any routine on one to four views of one shape and format. It must give what `reference` gives
+ * for their twins, which hold the same items, aligned and packed in C order. */
+typedef struct bc_kernel {
+    const char *name;   /* of its target: letters, digits and underscores */
+    int writes, reads;  /* how many views; the written ones come first */
+    size_t result_size; /* bytes of plain result, which start as zeros and are all compared */
+    int (*run)(const bc_view *views, void *result);       /* a negative number is a refusal */
+    int (*reference)(const bc_view *views, void *result); /* by default `run` */
+    unsigned lacks;                                       /* beyond the adapter's */
+    const bc_limits *limits;                              /* in place of the adapter's */
+} bc_kernel;
 
 /* Each routine has the meaning of its bc_ namesake. One left NULL is reported as skipped. New
  * fields are only ever added at the end. */
@@ -95,10 +124,14 @@ typedef struct bc_adapter {
     int (*read_value)(const char *format, const void *item, ptrdiff_t number, bc_value *value);
     int (*write_value)(const char *format, void *item, ptrdiff_t number, const bc_value *value);
     int (*equal)(const bc_view *a, const bc_view *b);
+
+    const bc_limits *limits;
+    const bc_kernel *kernels; /* ends with a NULL name */
 } bc_adapter;
 
 /* Carries the struct's size, so that a later kit reads only the fields an adapter was built with.
- */
+ * bc_limits and bc_kernel also grow at their ends, and only along with bc_adapter, so this tells
+ * their sizes too. */
 #define BC_ADAPTER_ABI (0xBC010000U | (unsigned)sizeof(bc_adapter))
 
 BC_API const bc_adapter *bufcheck_adapter(void);

@@ -149,7 +149,7 @@ def test_the_installed_command_works_away_from_the_checkout():
 
 def test_the_committed_seeds_are_the_generated_ones():
     def contents(corpus):
-        paths = [*corpus.glob("seeds/*/*"), *corpus.glob("*.dict")]
+        paths = [*corpus.glob("seeds/*/*"), *corpus.glob("kernels/*"), *corpus.glob("*.dict")]
         return {path.relative_to(corpus): path.read_bytes() for path in paths}
 
     succeed(BUILD / "bin" / "make_seeds", ".")

@@ -37,3 +37,14 @@ def test_an_adapter_of_the_first_abi_still_loads():
     result = summary("replay", "--adapter", "first.so", *sorted(Path().glob("*.json")), status=1)
     assert (result["adapter"], [f["path"] for f in result["findings"]]) == ("first", ["wrong.json"])
     assert (result["cases"], result["skipped"]) == (2, 1)
+
+
+def test_an_adapter_from_before_limits_is_not_read_past_its_end():
+    Path("old.c").write_text("""
+        #include <bufcheck/adapter.h>
+        const bc_adapter *bufcheck_adapter(void) {
+            static const bc_adapter adapter = {0xBC010000U | offsetof(bc_adapter, limits),
+                .copy = bc_copy, .limits = (const void *)1, .kernels = (const void *)1};
+            return &adapter;
+        }""")
+    assert summary("check", "--adapter", "old.c", "--cases", 300, status=0)["judged"] == 300

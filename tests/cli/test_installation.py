@@ -23,6 +23,13 @@ foreach(kind bufcheck static)
   target_link_libraries(with_${kind} PRIVATE bufcheck::${kind})
 endforeach()
 """
+KERNEL_PROJECT = """
+cmake_minimum_required(VERSION 3.21)
+project(mine LANGUAGES C)
+enable_testing()
+find_package(bufcheck REQUIRED COMPONENTS kit)
+bufcheck_add_fuzzers(mine SOURCES "${ADAPTER}" TARGETS validate KERNELS blur)
+"""
 
 
 @pytest.fixture(scope="module")
@@ -50,8 +57,9 @@ def example(old="", new="", file="gather.c"):
     return project
 
 
-def ctest():
-    return run(*UNRANDOMIZED, "ctest", "--test-dir", "build", "--verbose", "--no-tests=error")
+def ctest(**options):
+    words = ["ctest", "--test-dir", "build", "--verbose", "--no-tests=error"]
+    return run(*UNRANDOMIZED, *words, **options)
 
 
 def test_find_package_gives_both_libraries(prefix):
@@ -136,6 +144,20 @@ def test_the_example_gets_a_fuzzer_that_finds_a_fault(prefix):
     edit(project / "gather.c", "i < shape[0]", "i < shape[0] - (shape[0] == 3)")
     succeed("cmake", "--build", "build", "--target", "gather_fuzzers")
     assert "copies the wrong bytes" in run(*fuzz, "-runs=100000").stderr
+
+
+def test_a_kernel_gets_the_replay_and_a_fuzzer(prefix):
+    Path("CMakeLists.txt").write_text(KERNEL_PROJECT)
+    catalogue = f"-DADAPTER={ROOT / 'bench' / 'faults' / 'adapter.c'}"
+    build(prefix, ".", "-DCMAKE_C_COMPILER=clang", catalogue)
+    succeed("cmake", "--build", "build", "--target", "mine_fuzz_blur")
+    fuzz = [*UNRANDOMIZED, "build/mine_fuzz_blur", "-seed=1", "-len_control=0"]
+    succeed(*fuzz, "-runs=300")
+    assert ctest().returncode == 0
+
+    fault = {"BUFCHECK_FAULT": "blur_reads_padding"}
+    assert "blur writes the wrong items" in run(*fuzz, "-runs=100000", env=fault).stderr
+    assert "blur writes the wrong items" in ctest(env=fault).stdout
 
 
 def test_a_project_may_use_the_names_that_the_replay_uses_inside(prefix):

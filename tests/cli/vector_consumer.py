@@ -69,7 +69,8 @@ class Slot(c.Structure):
 
 def entry_names():
     header = (ROOT / "include" / "bufcheck" / "adapter.h").read_text()
-    return re.findall(r"^    \w+ \*?\(\*(\w+)\)\(", header, re.MULTILINE)
+    fields = header.partition("struct bc_adapter {")[2]
+    return re.findall(r"^    \w+ \*?\(\*(\w+)\)\(", fields, re.MULTILINE)
 
 
 class Adapter(c.Structure):

@@ -33,11 +33,11 @@ static size_t make_input(uint8_t bytes[static BK_RANDOM_INPUT], uint64_t number)
 
 static void decode_own_inputs(uint64_t count) {
     const bk_abilities adapters[] = {BK_ALL_ABILITIES,
-                                     {0, 0, UINT64_MAX},
-                                     {BC_LACKS_SUBOFFSETS | BC_LACKS_NEGATIVE_STRIDES |
-                                          BC_LACKS_UNALIGNED | BC_LACKS_NULL_STRIDES |
-                                          BC_LACKS_EXTENDED_FORMATS,
-                                      0, UINT64_MAX}};
+                                     {.routines = UINT64_MAX},
+                                     {.lacks = BC_LACKS_SUBOFFSETS | BC_LACKS_NEGATIVE_STRIDES |
+                                               BC_LACKS_UNALIGNED | BC_LACKS_NULL_STRIDES |
+                                               BC_LACKS_EXTENDED_FORMATS,
+                                      .routines = UINT64_MAX}};
     for (int i = 0; i < bk_target_count; i++) {
         for (uint64_t number = 0; number < count * BK_COUNT(adapters); number++) {
             const bk_abilities *abilities = &adapters[number / count];

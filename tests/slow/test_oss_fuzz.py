@@ -39,6 +39,11 @@ static void *get_pointer(const bc_view *view, const ptrdiff_t *indices) {
     sink = *(int *)odd;
     return bc_get_pointer(view, indices);
 }
+static int offset(const bc_view *view, void *result) {
+    *(int *)result = view->len > 0 && (size_t)view->buf % 64 != 0;
+    return 0;
+}
+static const bc_kernel kernels[] = {{"offset", 0, 1, sizeof(int), offset}, {0}};
 """
 
 
@@ -83,7 +88,8 @@ def unpack_seeds(out, target):
     folder = Path("seeds", target)
     with zipfile.ZipFile(out / f"{target}_seed_corpus.zip") as archive:
         archive.extractall(folder)
-    assert contents(folder).items() >= contents(ROOT / "corpus" / "seeds" / target).items()
+    seeds = ROOT / "corpus" / (f"seeds/{target}" if target in target_names() else "kernels")
+    assert contents(folder).items() >= contents(seeds).items()
     return folder
 
 
@@ -142,13 +148,14 @@ def test_every_target_runs_under_afl():
 
 def test_another_adapter_gets_its_targets_and_its_crashes_go_into_minimize():
     adapter = EITHER_ORDER.read_text().replace(
-        ".to_contiguous =", ".get_pointer = get_pointer, .to_contiguous ="
+        ".to_contiguous =", ".get_pointer = get_pointer, .kernels = kernels, .to_contiguous ="
     )
     Path("both.c").write_text(MISALIGNED + adapter)
     out = build("libfuzzer", "undefined", Path("both.c").resolve(), "-DNDEBUG")
     assert (out / "to_contiguous").exists()
     assert not (out / "copy").exists()
     assert "misaligned address" in run_libfuzzer(out, "get_pointer", "-runs=0").stderr
+    assert "FAILED: offset wrong-answer" in run_libfuzzer(out, "offset", "-runs=0").stderr
 
     crash = "clusterfuzz-testcase-minimized-to_contiguous-5721"
     result = run_libfuzzer(out, "to_contiguous", "-runs=99999", f"-exact_artifact_path={crash}")

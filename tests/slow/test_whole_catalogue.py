@@ -15,6 +15,8 @@ NEED_AN_ENGINE = {"gather_lane_wraps", "stack_buffer_one_short"}
 
 def narrow_to_the_copy(case):
     """Spares the test the other targets' equal share of the cases."""
+    if case["op"] == "kernel":
+        return ["--target", case["name"]]
     is_copy = case["op"] in ("to_contiguous", "from_contiguous", "copy")
     return ["--target", case["op"]] if is_copy and not {"overlap", "invalid"} & set(case) else []
 

@@ -48,7 +48,10 @@
     X(no_strides_when_packed) X(itemsize_from_len) X(record_exported_as_bytes) \
     X(negative_suboffsets_exported) X(slice_keeps_parent_shape) X(slice_start_unscaled) \
     X(never_released) X(scalar_after_array_refused) X(formats_compared_as_text) \
-    X(packed_record_marked_aligned) X(padding_left_out) X(trailing_padding_left_out)
+    X(packed_record_marked_aligned) X(padding_left_out) X(trailing_padding_left_out) \
+    X(sum_assumes_alignment) X(sum_counts_broadcast_once) X(sum_lanes_drop_tail) \
+    X(fill_covers_padding) X(fill_count_in_8_bits) X(add_shares_pitch) X(add_stages_in_source) \
+    X(argmax_in_memory_order) X(argmax_starts_at_zero) X(blur_reads_padding)
 // clang-format on
 
 #define FAULT_ID(name) FAULT_##name,
