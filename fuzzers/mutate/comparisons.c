@@ -59,6 +59,11 @@ void bk_collect_clues(bk_clues *clues) {
     }
 }
 
+/* Correct code may compare an unset value and drop the result. The hooks must not report that. */
+#ifdef __clang__
+#pragma clang attribute push(__attribute__((no_sanitize("memory"))), apply_to = function)
+#endif
+
 /* Addresses, loops that have just begun, and the sanitizers' tests of signs and of int's range. */
 static bool is_noise(int64_t seen, int64_t wanted) {
     const int64_t largest = (int64_t)1 << 40;
@@ -129,3 +134,7 @@ void __wrap___sanitizer_cov_trace_switch(uint64_t seen, uint64_t *table) {
         __real___sanitizer_cov_trace_switch(seen, table);
 }
 // NOLINTEND(bugprone-reserved-identifier)
+
+#ifdef __clang__
+#pragma clang attribute pop
+#endif

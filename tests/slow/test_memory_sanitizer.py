@@ -35,6 +35,22 @@ const bc_adapter *bufcheck_adapter(void) {
 }
 """
 
+# To compare an unset value is no use of it until the result matters, but the engine hears of it.
+CARELESS = """#include <bufcheck/adapter.h>
+#include <stdlib.h>
+static volatile int unread;
+static int is_contiguous(const bc_view *view, char order) {
+    volatile long *unset = malloc(sizeof *unset);
+    unread = *unset == 12345;
+    free((long *)unset);
+    return bc_is_contiguous(view, order);
+}
+const bc_adapter *bufcheck_adapter(void) {
+    static const bc_adapter adapter = {.abi = BC_ADAPTER_ABI, .is_contiguous = is_contiguous};
+    return &adapter;
+}
+"""
+
 
 @pytest.fixture
 def forgetful():
@@ -50,6 +66,11 @@ def line_of(comment):
 def test_correct_code_raises_no_alarm(command):
     amount = "--cases=4000" if command == "check" else "--seconds=3"
     assert summary(*command.split(), *MEMORY, "--adapter", PLAIN, amount, status=0)["cases"] > 0
+
+
+def test_the_hooks_on_comparisons_raise_no_alarm():
+    Path("careless.c").write_text(CARELESS)
+    summary("fuzz", *MEMORY, "--adapter", "careless.c", "--seconds=1", status=0)
 
 
 def test_the_library_is_clean():
