@@ -222,6 +222,23 @@ def test_nan_and_padding_are_no_difference():
     padded = Layout((), format="T{B3xi}")
     assert check(lambda buffer: b"\1\0\0\0" + bytes(buffer)[4:], case=padded)
     assert not check(lambda buffer: b"\0\2\3\4" + bytes(buffer)[4:], case=padded)
+    assert check(lambda buffer: b"\1\0", case=Layout((), format="bx"))
+
+
+def test_a_consumer_of_one_type_gets_formats_that_start_with_it():
+    def doubles(buffer):
+        assert not buffer.format.startswith("d") or len(buffer.format) == 1
+        return refusing(lambda buffer: buffer.format != "d")(buffer)
+
+    assert check(doubles, rules="unexpected-exception").errors[0].case.format[0] == "d"
+
+
+def test_results_that_cannot_be_compared_are_not_judged():
+    class Result:
+        def __eq__(self, other):
+            raise RuntimeError("no")
+
+    assert "to compare its results raises" in str(check(lambda buffer: Result(), "packed", cases=9))
 
 
 def test_a_consumer_of_one_type_is_still_given_every_layout():

@@ -38,9 +38,16 @@ def _written(answer: Answer) -> bytes:
     return first.tobytes() if isinstance(first, Buffer) else bytes(first)
 
 
+def _is_same_as_twin(twin: object, own: object) -> bool:
+    try:
+        return is_same(twin, own)
+    except Exception as error:
+        raise CannotJudge(f"to compare its results raises {describe_exception(error)}") from None
+
+
 def _differences(subject: Subject, call: Call, twin: Answer, own: Answer) -> list[Fault]:
     faults = []
-    if not isinstance(call.case, Transfer) and not is_same(twin.result, own.result):
+    if not isinstance(call.case, Transfer) and not _is_same_as_twin(twin.result, own.result):
         source = f", by what it gives for {_TWINS[str(subject.expected)]}"
         faults.append(_wrong_result(twin.result, own.result, source))
     if subject.writes is True:

@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from .._model.format import cached_format
+from .._model.item_types import only_field
 from .._model.layout import Layout
 
 _DIGEST_BYTES = 64  # of a hash that has no length of its own
@@ -28,7 +29,7 @@ def plain(value: Any) -> Any:
     if hasattr(value, "tolist"):
         try:
             return value.tolist()
-        except NotImplementedError:  # a memoryview of a format that struct lacks
+        except Exception:  # a format that struct lacks, or bytes that are no character
             return bytes_of(value)
     if _overrides(value, "__eq__"):
         return value
@@ -67,7 +68,8 @@ def holds_same_items(layout: Layout, expected: bytes, actual: bytes) -> bool:
     if expected == actual:
         return True
     format, size = cached_format(layout.format), layout.itemsize
-    is_all_value = format._kinds <= {"signed", "unsigned"} and len(format.fields) == 1
+    field = only_field(layout.format)
+    is_all_value = field and field.size == size and field.kind in ("signed", "unsigned")
     if is_all_value or not len(expected) == len(actual) == layout.nbytes:
         return False
     pairs = ((expected[i : i + size], actual[i : i + size]) for i in range(0, len(actual), size))

@@ -20,6 +20,7 @@ _MOST_BYTES, _MOST_ITEMS, _MOST_MISSES = 1 << 17, 1 << 13, 5000
 _PLAIN_SHAPES = (3,), (2, 3), (3, 3), (2, 3, 4), (32,)
 _LADDER_BITS, _CHEAP_BITS = range(5, 23), 16
 _HUGE_BITS = 31, 32
+_MORE_FIELDS = (*"bBhiqfd?csx", "3s", "2i", "Zf", "T{b}", "(2)h")
 
 
 def is_settled(format: str) -> bool:
@@ -133,16 +134,24 @@ class Sampler:
         is_fit = (scope.data or _is_small(source)) and (format or is_settled(source.format))
         return self._paired(source) if is_fit else None
 
+    def _longer_format(self) -> Case | None:
+        """One that starts as a taken one does gets furthest into a parser, even if it is refused."""
+        example = self._random.choice(list(self._appetite.examples.values()))
+        more = self._random.choices(_MORE_FIELDS, k=self._random.randint(1, 3))
+        return self._paired(Layout(example.shape, format=example.format + "".join(more)))
+
     def _draws(self) -> Iterator[Case]:
         misses = 0
         while misses < _MOST_MISSES:
+            is_longer = self._appetite.is_hopeless("other") and self._random.randrange(16) == 0
+            is_longer = is_longer and bool(self._appetite.examples)
             try:
-                case = self._draw()
+                case = self._longer_format() if is_longer else self._draw()
             except ValueError:
                 case = None
             if case is None or not self._scope.admits(case):
                 misses += 1
-            elif self._appetite.wants(case, self._random.getrandbits(16)):
+            elif is_longer or self._appetite.wants(case, self._random.getrandbits(16)):
                 misses = 0
                 yield case
         raise ValueError("the options leave no buffer, or next to none, that can be made")
