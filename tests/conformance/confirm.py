@@ -1,5 +1,6 @@
 """For each finding, a few lines that show the same thing without bufcheck."""
 
+import re
 import sys
 from typing import Any, NamedTuple
 
@@ -64,12 +65,35 @@ ROUTINE_PROOFS = {
 }
 
 
+def _view(case: Json) -> str:
+    fields = f"itemsize={case['itemsize']}, format={case['format'].encode()!r}"
+    return f"made({case['shape'] or None}, {case['strides'] or None}, {fields})"
+
+
+def _twin_proof(function: str, finding: Json) -> Proof:
+    case = finding["case"]
+    if spelling := re.search(r"the same type spelt '(.*)'", finding["message"]):
+        twin = {**case, "format": spelling[1]}
+    else:
+        twin = {**case, "shape": [max(extent, 1) for extent in case["shape"]]}
+    views = f"view = {_view(case)}\ntwin = {_view(twin)}\nf = {function}\n"
+    return Proof(
+        f"{views}assert error_of(f, as_memoryview(view)) and not error_of(f, as_memoryview(twin))"
+    )
+
+
 def proof_of(peer: str, row: Json, finding: Json) -> Proof:
     rule, case = finding["rule"], finding["case"]
-    if row["role"] == "consumer" and rule == "crash" and not case["suboffsets"]:
-        fields = f"itemsize={case['itemsize']}, format={case['format'].encode()!r}"
-        view = f"view = made({case['shape']}, {case['strides']}, {fields})"
-        return Proof(f"{view}\n({row['expression']})(as_memoryview(view))", dies=True)
+    if row["role"] == "consumer" and not case["suboffsets"]:
+        if rule == "refused-twin":
+            return _twin_proof(row["expression"], finding)
+        if rule == "odd-refusal":
+            kind = re.match(r"it raises (\w+)", finding["message"])[1]
+            error = f"error_of({row['expression']}, as_memoryview(view))"
+            return Proof(f"view = {_view(case)}\nassert type({error}) is {kind}")
+        if rule == "crash":
+            call = f"({row['expression']})(as_memoryview(view))"
+            return Proof(f"view = {_view(case)}\n{call}", dies=True)
     claim = _BY_RULE.get(f"{peer} {rule}") or _BY_RULE.get(rule)
     if row["role"] == "consumer" or not claim:
         raise LookupError(f"confirm.py has no proof of {rule} for {row['expression']}")
