@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, ParamSpec
 
 from ._consumer.check import check_consumer, check_transfer
 from ._exporter.check import check_exporter
+from ._fuzz.harness import fuzz
 from ._model.buffer import Buffer, Request
 from ._model.case import Transfer
 from ._model.format import Field, Format, FormatError, calcsize, parse_format
@@ -16,6 +17,7 @@ from ._model.layout import Flags, Layout
 from ._owner.check import check_owner
 from ._report.report import ConformanceError, Finding, Refusal, Report
 from ._report.waivers import Waiver, WaiverError, load_waivers
+from ._run.runtime import watch_imports as _watch_imports
 
 if TYPE_CHECKING:
     from .strategies import buffers as buffers
@@ -44,6 +46,7 @@ __all__ = [
     "check_exporter",
     "check_owner",
     "check_transfer",
+    "fuzz",
     "load_waivers",
     "parse_format",
 ]
@@ -73,6 +76,8 @@ assert_owner = _asserting(check_owner)
 # Tracebacks, pickles and pasted tests then use the public names.
 for _name in __all__:
     globals()[_name].__module__ = __name__
+
+_watch_imports()
 
 if not TYPE_CHECKING:
 

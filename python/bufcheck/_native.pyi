@@ -39,8 +39,9 @@ def shrink(
 ) -> tuple[PackedCase, _Traits, tuple[list[str], list[str], list[str]]]:
     """The smallest case, the traits that trigger it, and its cause. None ends the search."""
 
-def decode(target: str, lacks: int, input: bytes, /) -> PackedCase | None:
-    """Also starts listening to the comparisons that the case will lead to."""
+def decode(target: str, lacks: int, input: bytes, /) -> PackedCase | None: ...
+def listen() -> None:
+    """The comparisons from now on are those of the mutator's last input."""
 
 def encode(case: PackedCase, /) -> bytes: ...
 def numbered_input(target: str, lacks: int, seed: int, number: int, /) -> bytes: ...
@@ -64,6 +65,10 @@ def watch_faults(log: int, /) -> None:
 def unwatch_faults() -> None: ...
 def take_trap() -> str:
     """The place and stack of a stray access since the last call, or nothing."""
+
+def prefer_poison(does: bool, /) -> None:
+    """Under ASan, returned memory is then poisoned and not protected. That saves system calls, but
+    only instrumented code is stopped."""
 
 def has_symbol(name: str, /) -> bool: ...
 def lend_tensor(

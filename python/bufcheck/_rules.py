@@ -16,6 +16,7 @@ class Fault(NamedTuple):
     message: str
     signature: str = ""
     has_site: bool = False  # the signature names a line of source, and so the cause
+    is_fatal: bool = False  # under ASan, so is a stray access
 
 
 def _table(errors: str, warnings: str) -> dict[str, Severity]:
@@ -61,8 +62,9 @@ ALL_RULES = EXPORTER_RULES | CONSUMER_RULES | OWNER_RULES
 # The gravest first.
 _HARMS = {
     "can corrupt memory": """
-        wrote-outside gap-written table-changed argument-changed memory-error
+        wrote-outside gap-written table-changed argument-changed
     """,
+    "can crash, and can corrupt or disclose memory": "memory-error",
     "can make a caller use freed memory": """
         used-after-release view-dangles lock-lost released-twice obj-missing
     """,

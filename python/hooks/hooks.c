@@ -1,8 +1,10 @@
-/* Preloaded ahead of the sanitizer's runtime, so that the kit's mutator hears an extension's
- * comparisons. It is apart from the module because every child process loads it, Python or not. */
+/* Preloaded ahead of the sanitizer's runtime, so that the kit's mutator is used and hears an
+ * extension's comparisons. It is apart from the module because every child process loads it, Python
+ * or not. */
 #include "hooks.h"
 
 #include <dlfcn.h>
+#include <stddef.h>
 
 static comparison_hooks hooks;
 
@@ -25,4 +27,17 @@ hook_exchange bufcheck_exchange_hooks;
 void bufcheck_exchange_hooks(const comparison_hooks *listener, comparison_hooks *engine) {
     *engine = (comparison_hooks){COMPARISONS(NEXT)};
     hooks = *listener;
+}
+
+/* A preloaded libFuzzer looks for a mutator as the process starts, long before Atheris has one. */
+size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t room, unsigned seed);
+
+size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t room, unsigned seed) {
+    typedef size_t mutator(uint8_t *, size_t, size_t, unsigned);
+    typedef size_t plain_mutator(uint8_t *, size_t, size_t);
+    static mutator *custom;
+    if (custom || (custom = (mutator *)dlsym(RTLD_NEXT, "LLVMFuzzerCustomMutator")))
+        return custom(data, size, room, seed);
+    plain_mutator *plain = (plain_mutator *)dlsym(RTLD_DEFAULT, "LLVMFuzzerMutate");
+    return plain ? plain(data, size, room) : size;
 }

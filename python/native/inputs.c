@@ -27,7 +27,6 @@ static PyObject *decode(PyObject *Py_UNUSED(module), PyObject *arguments) {
     bk_case c;
     bk_decode(&c, bk_targets[target], &abilities, (const uint8_t *)input.start,
               (size_t)bk_min(input.size, BK_MAX_INPUT));
-    bk_listen_to_comparisons();
     return bk_case_problem(&c) || bk_case_excuse(&c, &abilities) ? none() : packed_case(&c);
 }
 
@@ -99,7 +98,13 @@ static PyObject *hear_comparisons(PyObject *Py_UNUSED(module), PyObject *Py_UNUS
     return PyBool_FromLong(exchange != NULL);
 }
 
-PyMethodDef input_functions[] = {{"decode", decode, METH_VARARGS, NULL},
+static PyObject *start_listening(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(nothing)) {
+    bk_listen_to_comparisons();
+    return none();
+}
+
+PyMethodDef input_functions[] = {{"listen", start_listening, METH_NOARGS, NULL},
+                                 {"decode", decode, METH_VARARGS, NULL},
                                  {"encode", encode, METH_O, NULL},
                                  {"numbered_input", numbered_input, METH_VARARGS, NULL},
                                  {"mutate", mutate, METH_VARARGS, NULL},

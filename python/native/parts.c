@@ -14,6 +14,8 @@ enum { LEAST_GUARD = 1 << 16, MOST_SPARES = 64 };
 static unsigned char *spares[MOST_SPARES];
 static size_t spare_count;
 
+bool prefers_poison;
+
 size_t page_size(void) {
     static size_t size;
     if (!size)
@@ -73,8 +75,13 @@ void free_part(part *p) {
 }
 
 void close_part(part *p, bool closed) {
-    if (p->pages && p->is_closed != closed)
-        protect(p, closed ? PROT_NONE : PROT_READ | PROT_WRITE);
+    if (p->pages && p->is_closed != closed) {
+        p->is_poisoned = closed ? prefers_poison : p->is_poisoned;
+        if (p->is_poisoned)
+            bk_poison(p->start, p->size, closed);
+        else
+            protect(p, closed ? PROT_NONE : PROT_READ | PROT_WRITE);
+    }
     p->is_closed = closed;
 }
 

@@ -16,9 +16,12 @@ typedef struct part {
     size_t size;
     unsigned char *pages; /* NULL if it is unguarded */
     size_t pages_size;
-    bool is_closed;
+    bool is_closed, is_poisoned;
     bool is_spoilt; /* a trap has opened some of the guard */
 } part;
+
+/* Whether parts are closed by ASan's poison, and not by the system. */
+extern bool prefers_poison;
 
 size_t page_size(void);
 

@@ -121,6 +121,9 @@ static void send_sanitizer_reports(int file) {
         (void (*)(void (*)(const char *)))dlsym(RTLD_DEFAULT, "__asan_set_error_report_callback");
     if (set_file)
         set_file(file);
+    /* gcc's UBSan starts at its first report, and then forgets any file but stderr. */
+    if (dlopen("libubsan.so.1", RTLD_LAZY | RTLD_NOLOAD))
+        dup2(file, STDERR_FILENO);
     if (set_callback)
         set_callback(on_sanitizer_report);
 }
@@ -170,6 +173,14 @@ static PyObject *take_trap(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(noth
     return PyUnicode_DecodeFSDefaultAndSize(trap.text, (Py_ssize_t)size);
 }
 
+static PyObject *prefer_poison(PyObject *Py_UNUSED(module), PyObject *does) {
+    static int has_asan = -1;
+    if (has_asan < 0)
+        has_asan = dlsym(RTLD_DEFAULT, "__asan_init") != NULL;
+    prefers_poison = has_asan && does == Py_True;
+    return none();
+}
+
 static PyObject *has_symbol(PyObject *Py_UNUSED(module), PyObject *arguments) {
     const char *name;
     if (!PyArg_ParseTuple(arguments, "s", &name))
@@ -180,5 +191,6 @@ static PyObject *has_symbol(PyObject *Py_UNUSED(module), PyObject *arguments) {
 PyMethodDef trap_functions[] = {{"watch_faults", watch_faults, METH_VARARGS, NULL},
                                 {"unwatch_faults", unwatch_faults, METH_NOARGS, NULL},
                                 {"take_trap", take_trap, METH_NOARGS, NULL},
+                                {"prefer_poison", prefer_poison, METH_O, NULL},
                                 {"has_symbol", has_symbol, METH_VARARGS, NULL},
                                 {0}};

@@ -8,9 +8,10 @@ from typing import Any, Literal, TypeAlias
 from .._model.buffer import Buffer
 from .._model.case import Case, Transfer, sides_of
 from .._model.layout import Layout
+from .._report.json_file import require_known
 from .._report.report import Ledger, Report, name_of
 from .._report.snippet import TestWriter
-from .._report.waivers import Waivers, require_known
+from .._report.waivers import Waivers
 from .._rules import CONSUMER_RULES
 from .._run.sandbox import Sandbox
 from .scope import Scope

@@ -9,7 +9,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from .._model.case import Case, source_of, traits_of
-from .._rules import CONSUMER_RULES, FATAL_RULES, Fault
+from .._rules import CONSUMER_RULES, Fault
 
 DEATH_COST = 40  # in calls
 _MOST_OF_A_KIND, _MOST_OF_A_CAUSE = 24, 12
@@ -24,6 +24,13 @@ class Mute:
 
     def covers(self, traits: int) -> bool:
         return self.trigger & ~traits == 0
+
+
+def _explain(mutes: list[Mute], case: Case) -> bool:
+    if not mutes:
+        return False
+    traits, format = traits_of(case), source_of(case).format
+    return any(mute.covers(traits) and mute.format in (None, format) for mute in mutes)
 
 
 @dataclass
@@ -55,6 +62,7 @@ class Known:
         self._hangs: list[Mute] = []
         self._risked = _Kind()
         self.cases = self._credit = 0
+        self.death_cost = DEATH_COST
         self.unexamined: Counter[str] = Counter()
 
     def add(self, fault: Fault, mute: Mute, is_new: bool, cost: int) -> None:
@@ -63,18 +71,16 @@ class Known:
         kind.is_placed |= fault.has_site and not mute.is_waived
         if is_new or mute not in kind.mutes:
             kind.mutes.append(mute)
-            if fault.rule in FATAL_RULES:
+            if fault.is_fatal:
                 (self._hangs if fault.rule == "hang" else self._fatal).append(mute)
 
     def sets_aside(self, case: Case) -> bool:
         """Before it is run, since a death costs a process."""
-        if not self._fatal and not self._hangs:
-            return False
-        traits, format = traits_of(case), source_of(case).format
-        if any(mute.covers(traits) and mute.format in (None, format) for mute in self._hangs):
+        if _explain(self._hangs, case):
             return True
-        if not any(mute.covers(traits) and mute.format in (None, format) for mute in self._fatal):
+        if not _explain(self._fatal, case):
             return False
+        traits = traits_of(case)
         self._risked.count += 1
         self._credit += 1
         is_due = self._risked.count % _ONE_FOLLOWED_UP_IN == 0 or self._risked.is_novel(
@@ -90,15 +96,21 @@ class Known:
     def explains_a_leak(self, case: Case) -> bool:
         """Before one is looked for, which takes many calls."""
         kinds = (kind for key, kind in self._kinds.items() if "leak" in key)
-        traits, format = traits_of(case), source_of(case).format
-        return any(
-            mute.covers(traits) and mute.format in (None, format) and not mute.is_waived
-            for kind in kinds
-            for mute in kind.mutes
-        )
+        return _explain([mute for kind in kinds for mute in kind.mutes if not mute.is_waived], case)
 
-    def note_death(self) -> None:
-        self._credit -= DEATH_COST + DEATH_COST // 4
+    def is_like_a_fatal_one(self, case: Case) -> bool:
+        return _explain(self._fatal + self._hangs, case)
+
+    def note_death(self, case: Case, fault: Fault) -> None:
+        self._credit -= self.death_cost + DEATH_COST // 4
+        kind = self._kinds.get((fault.rule, fault.signature))
+        if not kind or _explain(self._fatal, case):
+            return
+        self._fatal += [mute for mute in kind.mutes if _explain([mute], case)]
+        if fault.has_site and kind.mutes and not _explain(self._fatal, case):
+            # The same line again, so what the two cases do not share is not needed.
+            shared = (mute.trigger & traits_of(case) for mute in kind.mutes)
+            self._fatal.append(Mute(max(shared, key=int.bit_count), None, False))
 
     def wants_shrunk(self, case: Case, fault: Fault) -> bool:
         kind = self._kinds.setdefault((fault.rule, fault.signature), _Kind())

@@ -106,7 +106,12 @@ class Leaks:
                 self._subject.answer(call.buffers(), call.manner)
 
         if not self._keeps_buffers and not self._keeps_memory:
-            repeat(1)
+            buffers = call.buffers()
+            references = References(buffers)
+            self._subject.answer(buffers, call.manner)
+            gc.collect()
+            if not references.are_back():  # then it is the buffers' own memory that would grow
+                return None
             growth = steady_growth(repeat, is_brief=is_brief)
             if not growth:
                 return None

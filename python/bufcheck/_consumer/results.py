@@ -108,6 +108,13 @@ def _fits(subject: Subject, layout: Layout, items: bytes, result: Any) -> bool:
     return False
 
 
+def _has_padding(layout: Layout) -> bool:
+    zeros, size = bytes(layout.itemsize), min(layout.itemsize, 64)
+    item = replace(layout, shape=(), strides=(), suboffsets=None)
+    marked = (zeros[:at] + b"\1" + zeros[at + 1 :] for at in range(size))
+    return any(holds_same_items(item, zeros, other) for other in marked)
+
+
 def hint_for(subject: Subject, call: Call, result: Any) -> str | None:
     """The option, or the mistake, that would explain a wrong result."""
     layout = call.case
@@ -123,6 +130,8 @@ def hint_for(subject: Subject, call: Call, result: Any) -> str | None:
         if subject.expected:
             option = 'layouts="c", or an `expected` that reads b.tobytes("A"),'
         return f"it reads the items in memory order; {option} says that this is meant"
+    if isinstance(subject.expected, str) and _has_padding(layout):
+        return "the items have padding, which a copy need not keep; formats= can leave them out"
     field = only_field(layout.format)
     if field and field.byte_order not in (NATIVE_ORDER, "|") and layout.format[0] in "<>!":
         native = replace(packed, format="=" + layout.format[1:])

@@ -45,6 +45,8 @@ def plain(value: Any) -> Any:
 
 def is_same(expected: Any, actual: Any) -> bool:
     """Equality that looks into arrays and containers, and takes one NaN for another."""
+    if type(expected) is type(actual) and type(actual) in (bytes, int, str):
+        return bool(expected == actual)
     if isinstance(expected, bytes | bytearray) or isinstance(actual, bytes | bytearray):
         a, b = (bytes_of(x) if bytes_of(x) is not None else plain(x) for x in (expected, actual))
         return type(a) is type(b) and bool(a == b)

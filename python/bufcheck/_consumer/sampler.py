@@ -135,12 +135,12 @@ class Sampler:
         return self._paired(source) if is_fit else None
 
     def _longer_format(self) -> Case | None:
-        """One that starts as a taken one does gets furthest into a parser, even if it is refused."""
+        """One that starts like a taken one gets furthest into a parser, even if it is refused."""
         example = self._random.choice(list(self._appetite.examples.values()))
         more = self._random.choices(_MORE_FIELDS, k=self._random.randint(1, 3))
         return self._paired(Layout(example.shape, format=example.format + "".join(more)))
 
-    def _draws(self) -> Iterator[Case]:
+    def draws(self) -> Iterator[Case]:
         misses = 0
         while misses < _MOST_MISSES:
             is_longer = self._appetite.is_hopeless("other") and self._random.randrange(16) == 0
@@ -164,7 +164,7 @@ class Sampler:
             if made < max(cases // 4, 20) and self._scope.admits(case):
                 made += 1
                 yield case
-        yield from self._draws()
+        yield from self.draws()
 
     def _examples(self, *, are_cheap: bool) -> list[Layout]:
         """To give floats their plain values takes time."""

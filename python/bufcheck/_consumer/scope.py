@@ -10,7 +10,7 @@ from .._model.case import Case, features_of, overlap_of, sides_of, source_of
 from .._model.format import cached_format
 from .._model.fronts import FRONTS, numpy
 from .._model.layout import Layout, item_type
-from .._report.waivers import require_known
+from .._report.json_file import require_known
 
 Value = TypeVar("Value")
 

@@ -21,7 +21,8 @@ from .tally import Tally
 from .trial import Outcome, Trial
 
 _MOST_DEATHS, _MOST_HANGS = 200, 3
-_MOST_LEAK_PROBES, _MOST_PROBED_BYTES = 80, 1 << 14
+_MOST_LEAK_PROBES, _MOST_LEAKS = 80, 3
+_MOST_PROBED_BYTES, _MOST_LEAKY_BYTES = 1 << 14, 1 << 20  # by chance, and with a reason
 _LADDER_CASES, _BRIEF_LADDER_CASES = 42, 18
 _SLOW_SECONDS = 0.25
 
@@ -49,23 +50,25 @@ class Failure(NamedTuple):
 
 class Search:
     def __init__(self, job: Job, sandbox: Sandbox[Trial]) -> None:
-        self.job, self._sandbox, self._scope = job, sandbox, job.subject.scope
+        self.job, self.sandbox, self._scope = job, sandbox, job.subject.scope
         self.appetite, self.known, self.tally = Appetite(), Known(), Tally()
         self.failures: dict[Hashable, Failure] = {}
         self.notes: dict[str, None] = {}
-        self.is_stopped = False
+        self.is_stopped, self.stops_early = False, True
+        self.examples: dict[Hashable, Case] = {}  # that passed, each unlike the others
         # For a campaign: around each shrinking, and whenever there is a finding or a smaller one.
         self.on_suspect: Callable[[Case | None], None] = lambda _: None
         self.on_failure: Callable[[Hashable], None] = lambda _: None
         self._verdicts: dict[tuple[Case, Manner, bool], set[tuple[str, str]]] = {}
         self._probed: set[Hashable] = set()
         self._cost = self._deaths = self._hangs = self._probes = 0
+        self._leaks_left = _MOST_LEAKS  # each takes long to confirm
 
     def _attempt(
         self, case: Case, manner: Manner, *, for_leak: bool = False, is_final: bool = False
     ) -> Outcome:
         """A final verdict has hints, or takes a long look for a leak."""
-        sandbox, patience = self._sandbox, self._sandbox.patience
+        sandbox, patience = self.sandbox, self.sandbox.patience
         self._cost += DEATH_COST if for_leak else 1
         # Large memory takes its time, whatever is done with it.
         sandbox.patience *= 1 + source_of(case).nbytes // HUGE_BYTES
@@ -86,89 +89,117 @@ class Search:
             sandbox.restart()
         return outcome
 
-    def run(self, case: Case) -> Outcome | None:
+    def learn(self, case: Case, outcome: Outcome) -> None:
+        self.appetite.learn(case, not outcome.refusal, self._scope.usual_formats)
+
+    def run(self, case: Case, manner: Manner | None = None) -> Outcome | None:
         """None if it is set aside."""
         if self.known.sets_aside(case):
             self.tally.set_aside += 1
             return None
         manners = self._scope.front.manners
-        manner = manners[self.tally.cases % len(manners)]
+        manner = manner or manners[self.tally.cases % len(manners)]
         outcome = self._attempt(case, manner)
         self.tally.add(case, outcome)
         self.known.cases += 1
-        self.appetite.learn(case, not outcome.refusal, self._scope.usual_formats)
+        self.learn(case, outcome)
         for fault in outcome.faults:
             self.follow_up(case, manner, fault)
         if not outcome.faults:
-            self.look_for_leak(case, manner, outcome.refusal)
+            self._look_for_leak(case, manner, outcome.refusal)
+        if (
+            not outcome.faults
+            and not outcome.refusal
+            and source_of(case).nbytes < _MOST_PROBED_BYTES
+        ):
+            self.examples.setdefault((features_of(case), overlap_of(case) is None), case)
         return outcome
 
     def follow_up(self, case: Case, manner: Manner, fault: Fault) -> None:
-        if fault.rule in FATAL_RULES:
-            self.known.note_death()
+        if fault.is_fatal:
+            self.known.note_death(case, fault)
         if self.job.ledger.wants(fault.rule) and self.known.wants_shrunk(case, fault):
             self.examine(case, manner, fault)
-        self._deaths += fault.rule in FATAL_RULES
+        self._deaths += fault.is_fatal
         self._hangs += fault.rule == "hang"
         # Each hang costs the whole timeout, which is worth it only while the check could pass.
         is_failing = any(f.fault.rule == "hang" and not f.reason for f in self.failures.values())
         is_dying = self._deaths > _MOST_DEATHS + self.known.cases // 4
-        if (fault.rule == "hang" and (is_failing or self._hangs >= _MOST_HANGS)) or is_dying:
+        is_stuck = fault.rule == "hang" and (is_failing or self._hangs >= _MOST_HANGS)
+        if self.stops_early and (is_stuck or is_dying):
             self.is_stopped = True
             self.notes[f"the check stopped early, at a {fault.rule}"] = None
 
-    def look_for_leak(self, case: Case, manner: Manner, refusal: str | None) -> None:
+    def _look_for_leak(self, case: Case, manner: Manner, refusal: str | None) -> None:
         """In a few cases, each the first to take some path. It takes many calls, which a caller
         would see if they were made in its own process."""
         source, way = source_of(case), (refusal or "")[:24]
-        if self._probes >= _MOST_LEAK_PROBES or not self._may_probe(case):
+        if self._probes >= _MOST_LEAK_PROBES or source.nbytes > _MOST_PROBED_BYTES:
             return
         marks: list[Hashable] = [source.nbytes.bit_length() // 3, overlap_of(case) is None]
         marks += [(n, name) for n, side in enumerate(sides_of(case)) for name in side.features]
         marks += [source.format] * (source.format in self._scope.usual_formats)
         marks += [("ndim", min(source.ndim, 4))]
         paths = {(way, mark) for mark in (["refused"] if refusal else marks)}
-        if paths <= self._probed or self.known.explains_a_leak(case):
+        if not paths <= self._probed:
+            self._probed |= paths
+            self._probes += 1
+            self.probe(case, manner)
+
+    def probe(self, case: Case, manner: Manner) -> None:
+        """Looks for a leak."""
+        if self._leaks_left <= 0 or not self._may_probe(case) or self.known.explains_a_leak(case):
             return
-        self._probed |= paths
-        self._probes += 1
+        if self.known.is_like_a_fatal_one(case):
+            return
         outcome = self._attempt(case, manner, for_leak=True, is_final=True)
         if outcome.doubt:
             self.notes[f"{outcome.doubt}, so lost memory could not be seen"] = None
-            self._probes = _MOST_LEAK_PROBES
+            self._leaks_left = 0
         for fault in outcome.faults:
-            self._probes += _MOST_LEAK_PROBES // (3 if fault.rule == "leak" else 1)  # it took long
+            self._leaks_left -= {"leak": 1, "memory-kept": _MOST_LEAKS}.get(fault.rule, 0)
             self.follow_up(case, manner, fault)
 
-    def replay(self, case: Case) -> bool:
-        """Runs one case in every manner, and files what fails as it is. Returns whether any did."""
+    def _in_every_manner(self, case: Case) -> list[tuple[Manner, Fault]]:
+        """The first breach of each rule."""
         outcomes: list[Outcome] = []
-        found: set[str] = set()
+        found: dict[str, tuple[Manner, Fault]] = {}
         manners = self._scope.front.manners[: 1 if source_of(case).nbytes > HUGE_BYTES else None]
         for manner in manners:
             outcomes.append(outcome := self._attempt(case, manner, is_final=True))
             if not found and not outcome.faults and manner == manners[-1] and self._may_probe(case):
                 outcome = self._attempt(case, manner, for_leak=True, is_final=True)
             for fault in outcome.faults:
-                if fault.rule not in found and self.job.ledger.wants(fault.rule):
-                    found.add(fault.rule)
-                    self._file(fault, Shrunk(case, traits_of(case), ()), manner, 0)
-            if found & {*FATAL_RULES}:
+                if self.job.ledger.wants(fault.rule):
+                    found.setdefault(fault.rule, (manner, fault))
+            if found.keys() & {*FATAL_RULES}:
                 break
         self.tally.add(case, min(outcomes, key=lambda outcome: bool(outcome.refusal)))
-        return bool(found)
+        return list(found.values())
+
+    def replay(self, case: Case) -> None:
+        """Files what fails as it is."""
+        for manner, fault in self._in_every_manner(case):
+            self._file(fault, Shrunk(case, traits_of(case), ()), manner, 0)
+
+    def retry(self, case: Case) -> bool:
+        """Shrinks what fails, and returns whether anything does."""
+        failures = self._in_every_manner(case)
+        for manner, fault in failures:
+            self.examine(case, manner, fault)
+        return bool(failures)
 
     def _may_probe(self, case: Case) -> bool:
-        is_small = source_of(case).nbytes <= _MOST_PROBED_BYTES
-        return is_small and self._sandbox.is_isolated and self.job.ledger.wants("leak")
+        is_small = source_of(case).nbytes <= _MOST_LEAKY_BYTES
+        return is_small and self.sandbox.is_isolated and self.job.ledger.wants("leak")
 
     def _shows(self, case: Case, manner: Manner, fault: Fault) -> bool:
         """Many failures shrink along the same way, so verdicts are kept."""
         key = case, manner, _is_leak(fault)
         if key not in self._verdicts:
             faults = self._attempt(case, manner, for_leak=key[2]).faults
-            self._verdicts[key] = {(other.rule, other.signature) for other in faults}
-        return (fault.rule, fault.signature) in self._verdicts[key]
+            self._verdicts[key] = set(map(_kind, faults))
+        return _kind(fault) in self._verdicts[key]
 
     def _plainest_manner(self, case: Case, manner: Manner, fault: Fault) -> Manner:
         for name, plain in Manner._field_defaults.items():
@@ -181,10 +212,12 @@ class Search:
         if source_of(case).nbytes > HUGE_BYTES:
             bits = source_of(case).nbytes.bit_length() - 1
             return Shrunk(case, traits_of(case), (f"2^{bits} bytes or more",)), manner
-        timeout = self._sandbox.patience
+        timeout = self.sandbox.patience
         if not _is_leak(fault):
-            self._sandbox.patience = min(timeout, 0.2 + 5 * self._sandbox.slowest)
+            self.sandbox.patience = min(timeout, 0.2 + 5 * self.sandbox.slowest)
         try:
+            if fault.rule != "hang" and not self._shows(case, manner, fault):
+                return Shrunk(case, traits_of(case), ()), manner
             manner = self._plainest_manner(case, manner, fault)
             # A block of whole pages has a guard at both ends, and a smaller one at only one.
             flipped = manner._replace(is_guard_after=not manner.is_guard_after)
@@ -198,7 +231,7 @@ class Search:
                 shrunk.case, (shrunk.case != case and showing(shrunk.case)) or manner, fault
             )
         finally:
-            self._sandbox.patience = timeout
+            self.sandbox.patience = timeout
 
     def examine(self, case: Case, manner: Manner, fault: Fault) -> None:
         """Shrinks a failure, tries the result again properly, and files it."""
@@ -207,7 +240,7 @@ class Search:
         shrunk, plain_manner = self._shrunk(case, manner, fault)
         whole = Shrunk(case, traits_of(case), ())
         known = (f for f in self.failures.values() if f.case == shrunk.case)
-        if twin := next((f for f in known if f.fault[::2] == fault[::2]), None):
+        if twin := next((f for f in known if _kind(f.fault) == _kind(fault)), None):
             self.known.add(fault, _mute(shrunk, twin.reason), False, self._cost - start + 1)
         elif fault.rule == "hang" and shrunk.case == case:
             self._file(fault, shrunk, plain_manner, self._cost - start)
@@ -223,7 +256,7 @@ class Search:
         self.on_suspect(None)
 
     def _alone(self, case: Case, manner: Manner, fault: Fault) -> Fault | None:
-        self._sandbox.restart()
+        self.sandbox.restart()
         faults = self._attempt(case, manner, for_leak=_is_leak(fault), is_final=True).faults
         return next((other for other in faults if other.rule == fault.rule), None)
 
@@ -271,8 +304,12 @@ class Search:
             self.run(layout)
 
 
+def _kind(fault: Fault) -> tuple[str, str]:
+    return fault.rule, fault.signature
+
+
 def _is_leak(fault: Fault) -> bool:
-    return "leak" in (fault.rule, fault.signature)
+    return "leak" in _kind(fault)
 
 
 def _mute(shrunk: Shrunk, reason: str | None) -> Mute:

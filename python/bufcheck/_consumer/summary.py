@@ -25,7 +25,9 @@ def _nothing_judged(search: Search) -> str:
             f"{message}\nhint: it never asks for the memory; if it wants a certain type, pass it "
             'memoryview(buffer), or set via="numpy", "array_interface" or "dlpack"'
         )
-    if not subject.scope.data:
+    if any("'Buffer'" in error or "bufcheck.Buffer" in error for error in tally.refusals):
+        message += "\nhint: if it wants more than the buffer protocol, pass it memoryview(buffer)"
+    elif not subject.scope.data:
         message += "\nhint: data= gives it contents that it can parse, and formats= a rare type"
     return message
 

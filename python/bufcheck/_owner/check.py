@@ -5,9 +5,10 @@ from itertools import chain, islice
 from operator import index
 from typing import Any
 
+from .._report.json_file import require_known
 from .._report.report import Ledger, Report, count, name_of
 from .._report.snippet import TestWriter
-from .._report.waivers import Waivers, require_known
+from .._report.waivers import Waivers
 from .._rules import OWNER_RULES, Fault
 from .._run.sandbox import Died, Sandbox
 from .play import Owners, Played

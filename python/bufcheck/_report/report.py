@@ -11,7 +11,8 @@ from typing import Any, TypeAlias
 from .._model.case import Case, Transfer, source_of
 from .._model.layout import Flags
 from .._rules import ALL_RULES, FATAL_RULES, GRAVITY, HARMS, Severity
-from .waivers import Waiver, Waivers, require_known, waivers_for
+from .json_file import require_known
+from .waivers import Waiver, Waivers, waivers_for
 
 Shown: TypeAlias = Flags | Case | tuple[str, ...] | None
 _SHOWN_IN_FULL = 3  # of one rule

@@ -74,8 +74,11 @@ def _site_of(frame: FrameType) -> CallSite:
     arguments |= dict(zip(positions, plain, strict=False))
     if first := arguments.pop(positions[0], None):
         arguments[""] = first
-    statements = []
+    statements: list[ast.stmt] = []
     for parent, child in pairwise(path):
+        if isinstance(parent, _SCOPES):  # a parameter hides an outer name, as a fixture's does
+            hidden = {node.arg for node in ast.walk(parent.args) if isinstance(node, ast.arg)}
+            statements = [outer for outer in statements if not _names_set(outer) & hidden]
         for _, block in ast.iter_fields(parent):
             if isinstance(child, ast.stmt) and isinstance(block, list) and child in block:
                 statements += block[: block.index(child)]

@@ -51,7 +51,7 @@ def cause_of_trap(note: str) -> Fault:
     return _stray_access(place, place[1] == "write", read_stack(note))
 
 
-def _cause_in_report(log: str) -> Fault | None:
+def cause_in_report(log: str) -> Fault | None:
     if undefined := _UNDEFINED.search(log):
         kind = found[1] if (found := _UNDEFINED_KIND.search(log)) else "undefined-behavior"
         source = re.sub(r"(:\d+):\d+$", r"\1", undefined[1])
@@ -76,9 +76,9 @@ def _cause_in_report(log: str) -> Fault | None:
 
 
 def cause_of_death(log: str, status: int | None) -> Fault:
-    if log.startswith("bufcheck place: ") and not log.startswith("bufcheck place: reported"):
-        return cause_of_trap(log)
-    if fault := _cause_in_report(log):
+    if (place := _PLACE.search(log)) and place[1] != "reported":
+        return cause_of_trap(log[place.start() :])
+    if fault := cause_in_report(log):
         return fault
     if noted := re.search(r"^bufcheck signal: (\d+)", log, re.MULTILINE):
         number, log = int(noted[1]), log[noted.start() :]

@@ -25,7 +25,7 @@ from typing import Any, Concatenate, Generic, NoReturn, ParamSpec, Self, TypeVar
 
 from .. import _native
 from .._rules import Fault
-from .autopsy import cause_of_death
+from .autopsy import cause_in_report, cause_of_death
 from .threads import count_threads
 
 Subject = TypeVar("Subject")
@@ -33,7 +33,7 @@ Result = TypeVar("Result")
 Arguments = ParamSpec("Arguments")
 
 _TICK = 0.05
-_MOST_LOG = 1 << 16
+_MOST_LOG = 1 << 18
 _RUNNING = -1
 _SECONDS = struct.Struct("d")
 
@@ -80,11 +80,13 @@ def _watch_sleep(thread: int, asleep: mmap.mmap) -> None:
 class Sandbox(Generic[Subject]):
     """Calls methods of `subject`. Only their arguments and results cross between processes."""
 
-    def __init__(self, subject: Subject, *, isolate: bool, timeout: float) -> None:
+    def __init__(
+        self, subject: Subject, *, isolate: bool, timeout: float, is_silent: bool = False
+    ) -> None:
         if not 0 < timeout < float("inf"):
             raise ValueError(f"timeout is a number of seconds above 0, not {timeout!r}")
         self._subject, self._isolate, self._timeout = subject, isolate, timeout
-        self._pid = 0
+        self._pid, self._is_silent = 0, is_silent
         self._had_threads = self._needs_threads = self._has_hung = False
         self.patience = timeout
         self.slowest = 0.0
@@ -156,12 +158,19 @@ class Sandbox(Generic[Subject]):
                 os.kill(self._pid, signal.SIGKILL)
             self._reap(0)
 
+    def _take_log(self) -> str:
+        if not (size := os.fstat(self._log.fileno()).st_size):
+            return ""
+        text = os.pread(self._log.fileno(), _MOST_LOG, max(size - _MOST_LOG, 0))
+        self._log.truncate(self._log.seek(0))
+        return text.decode(errors="replace")
+
     def _death(self, status: int | None) -> Died:
-        self._log.seek(0)
-        return Died(cause_of_death(self._log.read(_MOST_LOG).decode(errors="replace"), status))
+        return Died(cause_of_death(self._take_log(), status)._replace(is_fatal=True))
 
     def _hang(self) -> Died:
-        return Died(Fault("hang", f"there was no result after {self.patience:g} seconds"))
+        message = f"there was no result after {self.patience:g} seconds"
+        return Died(Fault("hang", message, is_fatal=True))
 
     def _call_on_a_thread(self, call: Callable[[], Result]) -> Result:
         results: list[Result] = []
@@ -202,6 +211,12 @@ class Sandbox(Generic[Subject]):
             failure, result = self._pipe.recv()
         except (EOFError, ConnectionError):
             raise self._death(self._reap(0)) from None
+        # UBSan lets the process go on unless it is told not to, but reports each place only once.
+        if (log := self._take_log()) and (fault := cause_in_report(log)):
+            self.restart()
+            raise Died(fault._replace(is_fatal=True))
+        if log and not self._is_silent:  # under gcc's UBSan the log is the child's stderr too
+            sys.stderr.write(log)
         if failure:
             raise RuntimeError(f"the check could not go on:\n{failure}")
         self.slowest = max(self.slowest, time.monotonic() - start)
@@ -224,8 +239,7 @@ class Sandbox(Generic[Subject]):
         self._pipe, childs_end = Pipe()
         self._poll = select.poll()
         self._poll.register(self._pipe, select.POLLIN)
-        self._log.seek(0)
-        self._log.truncate()
+        self._take_log()
         self._had_threads = count_threads() > 1
         _flush_output()
         self._pid = _native.fork()
@@ -254,6 +268,10 @@ class Sandbox(Generic[Subject]):
     def _prepare_child(self) -> None:
         gc.freeze()  # the parent's garbage is not the child's to finalize
         faulthandler.disable()
+        if self._is_silent:
+            with open(os.devnull, "wb") as nowhere:
+                os.dup2(nowhere.fileno(), 1)
+                os.dup2(nowhere.fileno(), 2)
         _native.watch_faults(self._log.fileno())
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         signal.signal(signal.SIGINT, signal.SIG_IGN)

@@ -1,0 +1,4 @@
+import bufcheck
+from test_rowsum import test_checksum
+
+bufcheck.fuzz(test_checksum)

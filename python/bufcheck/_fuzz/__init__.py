@@ -1,0 +1,1 @@
+"""Campaigns: the checks of consumers under a coverage-guided engine, and what they store."""
