@@ -3,9 +3,11 @@
 survey() confirms each finding without bufcheck, so a false alarm fails whichever test meets it.
 """
 
+import re
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -13,7 +15,8 @@ from kit import BUILD, LIBRARY, ROOT, succeed
 
 sys.path.insert(0, str(ROOT / "tests" / "conformance"))
 
-from peers import old_peers
+from harm import Fault, load, look_for
+from peers import old_peers, prepare
 from results import survey, survey_routines
 
 
@@ -87,6 +90,70 @@ def test_current_releases_are_clear(peer):
 @pytest.mark.parametrize("peer", ["cython", "nanobind", "pyarrow"])
 def test_peers_that_do_not_check_a_contiguity_request(peer):
     assert any("granted-noncontiguous" in rules for rules in errors(peer).values())
+
+
+def listed(kind, words):
+    (fault,) = (fault for fault in load(kind) if words in fault.summary)
+    return fault
+
+
+@pytest.mark.parametrize(
+    ("kind", "words", "outcome"),
+    [
+        ("wrong-results", "overlapping views", "prints [0, 1, 1, 3, 1], not [0, 1, 1, 3, 2]"),
+        ("crashes", "ndarray(buffer=)", "dies of SIGSEGV"),
+    ],
+)
+def test_numpy_s_harmful_faults_are_found(kind, words, outcome):
+    folder = prepare("current")
+    if not (folder / "numpy-2.4.6.dist-info").exists():
+        pytest.skip("current.txt has moved on from NumPy 2.4.6, which has this fault")
+    assert look_for(listed(kind, words), sys.executable, folder).outcome == outcome
+
+
+GZIP = Fault(
+    "CPython",
+    "gzip.compress takes the number of items for the number of bytes",
+    'check_consumer(lambda b: gzip.compress(b, mtime=1), "bytes", cases=200)',
+    "wrong-result",
+    "import array, gzip\nprint(gzip.compress(array.array('i', [1, 2]))[-4])",
+    right="8",
+)
+PICKLE = Fault(
+    "CPython",
+    "the pickler written in Python fails an assertion on two empty buffers",
+    "check_consumer(lambda b: _dumps([PickleBuffer(b), PickleBuffer(b)], 5), 'packed', cases=200)",
+    "unexpected-exception",
+    "from pickle import PickleBuffer, _dumps\n"
+    "try: print(bool(_dumps([PickleBuffer(b''), PickleBuffer(b'')], 5)))\n"
+    "except AssertionError: print(False)",
+    right="True",
+)
+
+
+@pytest.mark.parametrize("fault", [GZIP, PICKLE], ids=["gzip", "pickle"])
+@pytest.mark.parametrize(("version", "has_it"), [("3.11", True), ("3.13", False)])
+def test_cpython_s_harmful_faults_are_found_until_they_are_mended(fault, version, has_it):
+    assert bool(look_for(fault, another_python(version))) == has_it
+
+
+def test_a_fault_is_listed_only_if_both_ways_show_it():
+    check = 'check_consumer(lambda b: memoryview(b).tobytes("A"), cases=100)'
+    fault = Fault("CPython", "an imitation", check, "wrong-result", "print(1)", right="2")
+    assert look_for(fault, sys.executable).outcome == "prints 1, not 2"
+    for lines in "print(2)", "raise BufferError", "import bufcheck; print(1)":
+        with pytest.raises(AssertionError, match="not confirmed"):
+            look_for(replace(fault, lines=lines), sys.executable)
+    for change in {"rule": "crash"}, {"when": "byte order"}:
+        with pytest.raises(AssertionError, match="missed by bufcheck"):
+            look_for(replace(fault, **change), sys.executable)
+
+
+def test_the_readme_gives_the_page_s_count():
+    page, readme = (
+        (ROOT / name).read_text("utf-8") for name in ("docs/conformance.md", "README.md")
+    )
+    assert re.search(r"\d+ harmful faults in \d+ projects", page)[0] in readme
 
 
 def test_the_module_runs_on_3_11_when_built_with_later_headers():
