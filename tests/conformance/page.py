@@ -90,10 +90,12 @@ def tracker(fault: Fault) -> str:
     return linked(fault.report or (f"related: {fault.related}" if fault.related else "none found"))
 
 
-def sightings_of(kind: str, python: str) -> Iterator[Sighting]:
+def sightings_of(kind: str, python: str, newest: str) -> Iterator[Sighting]:
+    """Wheels lag behind CPython, so its own faults are looked for in the newest interpreter."""
     folder = prepare("faulty", python)
     for fault in load(kind):
-        sighting = look_for(fault, python, folder)
+        where = [newest] if fault.package == "CPython" else [python, folder]
+        sighting = look_for(fault, *where)
         print(f"{fault.package}: {fault.summary}{' (mended)' * (not sighting)}", file=sys.stderr)
         if sighting:
             yield sighting
@@ -173,7 +175,8 @@ def version_of(python: str) -> str:
 
 
 def page(pythons: list[str], faults_python: str) -> Iterator[str]:
-    seen = {title: list(sightings_of(kind, faults_python)) for kind, title in KINDS.items()}
+    newest = max(*pythons, faults_python, key=lambda python: int(version_of(python).split(".")[1]))
+    seen = {title: list(sightings_of(kind, faults_python, newest)) for kind, title in KINDS.items()}
     faults = [sighting.fault for sightings in seen.values() for sighting in sightings]
     counted = [fault for fault in faults if not fault.excuse]
     packages = {fault.package for fault in counted}
