@@ -125,7 +125,7 @@ bool bk_probe(const bk_scene *scene, const bk_loan *loan, int number, int64_t *i
 
 unsigned char *bk_copied_bytes(const bk_scene *scene, const bk_loan *loan) {
     unsigned char *bytes = bk_reallocate(NULL, (size_t)loan->shaped.len, 1);
-    oracle_gather(&scene->expected, &loan->items.base, loan->order, bytes);
+    bk_gather(&scene->expected, &loan->items.base, loan->order, bytes);
     return bytes;
 }
 

@@ -45,8 +45,8 @@ static void carry_out(bk_transfer *transfer, const bk_scene *scene, char order,
     if (bk_operations[scene->c->op]->gather)
         bk_operations[scene->c->op]->gather(scene, items);
     else
-        oracle_gather(&scene->expected, scene->src.name ? &transfer->from : &whole, order, items);
-    oracle_scatter(&scene->expected, scene->dst.name ? &transfer->to : &whole, order, items);
+        bk_gather(&scene->expected, scene->src.name ? &transfer->from : &whole, order, items);
+    bk_scatter(&scene->expected, scene->dst.name ? &transfer->to : &whole, order, items);
 }
 
 void bk_expect_transfer(bk_transfer *transfer, const bk_scene *scene, char order) {
@@ -93,8 +93,7 @@ static void judge_in_order(const bk_scene *scene, char order, bk_verdict *verdic
     bk_transfer transfer;
     carry_out(&transfer, scene, order, bk_take_scratch((size_t)shaped_view(scene)->len, 1));
     if (!blocks_agree(scene)) {
-        oracle_accept_winners(&scene->expected, &scene->actual, &transfer.to, order,
-                              transfer.items);
+        bk_accept_winners(&scene->expected, &scene->actual, &transfer.to, order, transfer.items);
         if (!blocks_agree(scene))
             compare_items(scene, &transfer, verdict);
     }

@@ -23,14 +23,14 @@ void bk_make_twin(bk_case *twin, const bk_case *c) {
 }
 
 static void scatter(const bk_scene *scene, int side, const unsigned char *items) {
-    oracle_scatter(&scene->actual, &scene->sides[side].model, 'C', items);
-    oracle_scatter(&scene->expected, &scene->sides[side].model, 'C', items);
+    bk_scatter(&scene->actual, &scene->sides[side].model, 'C', items);
+    bk_scatter(&scene->expected, &scene->sides[side].model, 'C', items);
 }
 
 /* The caller returns the scratch memory. */
 static unsigned char *gather(const bk_scene *scene, int side) {
     unsigned char *items = bk_take_scratch((size_t)scene->c->views[side].len, 1);
-    oracle_gather(&scene->actual, &scene->sides[side].model, 'C', items);
+    bk_gather(&scene->actual, &scene->sides[side].model, 'C', items);
     return items;
 }
 
@@ -116,7 +116,7 @@ static void judge_written(const bk_scene *scene, const bk_scene *twin, bk_verdic
         unsigned char *expected = gather(twin, side), *actual = gather(scene, side);
         if (memcmp(expected, actual, (size_t)scene->c->views[side].len) != 0)
             compare_items(scene, side, expected, actual, verdict);
-        oracle_scatter(&scene->expected, &scene->sides[side].model, 'C', actual);
+        bk_scatter(&scene->expected, &scene->sides[side].model, 'C', actual);
         bk_return_scratch(expected);
         bk_return_scratch(actual);
     }
@@ -194,7 +194,7 @@ void bk_check_kernel(bk_scene *scene, const bc_adapter *adapter, bk_verdict *ver
     bk_put_items(scene);
     for (int side = 0; side < bk_view_count(scene->c); side++) {
         unsigned char *items = gather(scene, side);
-        oracle_scatter(&twin->actual, &twin->sides[side].model, 'C', items);
+        bk_scatter(&twin->actual, &twin->sides[side].model, 'C', items);
         bk_return_scratch(items);
     }
     bk_scene_fence(twin, true);

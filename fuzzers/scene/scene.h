@@ -4,6 +4,7 @@
 
 #include "case/operation.h"
 #include "scene/block.h"
+#include "scene/tour.h"
 
 typedef struct bk_placement {
     oracle_address first_row;

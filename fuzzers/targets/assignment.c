@@ -116,7 +116,7 @@ static void gather(const bk_scene *scene, unsigned char *items) {
     const oracle_view *dst = &scene->dst.model, *src = &scene->src.model;
     oracle_selection slice;
     slice_of(scene->c, dst, &slice);
-    oracle_gather(&scene->expected, dst, 'C', items);
+    bk_gather(&scene->expected, dst, 'C', items);
     for (int64_t rank = 0; rank < oracle_item_count(src); rank++) {
         int64_t index[ORACLE_MAX_NDIM], dst_index[ORACLE_MAX_NDIM], place = 0;
         oracle_index_at(src, 'C', rank, index);

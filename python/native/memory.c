@@ -131,8 +131,8 @@ static PyObject *gather(PyObject *object, PyObject *arguments) {
     if (!items)
         return NULL;
     begin_looking(m);
-    oracle_gather(is_expected ? &m->scene->expected : &m->scene->actual, &model, order,
-                  (unsigned char *)PyBytes_AsString(items));
+    bk_gather(is_expected ? &m->scene->expected : &m->scene->actual, &model, order,
+              (unsigned char *)PyBytes_AsString(items));
     end_looking(m);
     return items;
 }
@@ -151,8 +151,8 @@ static PyObject *scatter(PyObject *object, PyObject *arguments) {
     if (is_huge(&m->c.src)) {
         memcpy(m->scene->blocks->base, items.start, (size_t)items.size);
     } else {
-        oracle_scatter(&m->scene->actual, &model, 'C', (unsigned char *)items.start);
-        oracle_scatter(&m->scene->expected, &model, 'C', (unsigned char *)items.start);
+        bk_scatter(&m->scene->actual, &model, 'C', (unsigned char *)items.start);
+        bk_scatter(&m->scene->expected, &model, 'C', (unsigned char *)items.start);
     }
     end_looking(m);
     return none();

@@ -1,5 +1,7 @@
-/* The oracle, against values worked out by hand. */
+/* The oracle against literal values, and the kit's quicker copies against the oracle. */
 #include "support.h"
+
+#include <stdlib.h>
 
 #define NUMBERS(...) ((const int64_t[]){__VA_ARGS__})
 
@@ -50,5 +52,56 @@ TEST(decides_contiguity) {
     assert_int_equal(oracle_is_contiguous(&view, 'C'), ORACLE_YES);
 }
 
-RUN_TESTS(T(gathers_through_pointers), T(a_shared_byte_must_come_from_one_of_its_writers),
-          T(decides_contiguity))
+static bool copies_agree(const bk_scene *scene) {
+    bool agree = true;
+    for (size_t i = 0; i < scene->actual.span_count; i++)
+        agree &= memcmp(scene->actual.spans[i].bytes, scene->expected.spans[i].bytes,
+                        (size_t)scene->actual.spans[i].size) == 0;
+    return agree;
+}
+
+static void compare_with_the_oracle(const bk_scene *scene, char order, uint64_t state) {
+    const oracle_view *view = &scene->src.model;
+    const size_t len = (size_t)view->len;
+    unsigned char *slow = bk_allocate(len + 1, 1), *quick = bk_allocate(len + 1, 1);
+    oracle_gather(&scene->expected, view, order, slow);
+    bk_gather(&scene->actual, view, order, quick);
+    assert_memory_equal(slow, quick, len + 1);
+
+    bk_random_bytes(&state, slow, len);
+    oracle_scatter(&scene->expected, view, order, slow);
+    bk_scatter(&scene->actual, view, order, slow);
+    if (order == 'F')
+        oracle_accept_winners(&scene->expected, &scene->actual, view, order, slow);
+    assert_true(copies_agree(scene));
+
+    /* One copy gets other items, of which each way must let the same bytes stand. */
+    bk_scene *other = bk_scene_open(scene->c), *third = bk_scene_open(scene->c);
+    for (size_t i = 0; i < len; i++)
+        slow[i] ^= i % 3 == 0;
+    oracle_accept_winners(&other->expected, &scene->actual, view, order, slow);
+    bk_accept_winners(&third->expected, &scene->actual, view, order, slow);
+    oracle_gather(&other->expected, view, order, slow);
+    oracle_gather(&third->expected, view, order, quick);
+    assert_memory_equal(slow, quick, len + 1);
+    bk_scene_close(other);
+    bk_scene_close(third);
+    free(slow);
+    free(quick);
+}
+
+TEST(the_quicker_copies_do_what_the_oracle_does) {
+    const bk_target *target = bk_targets[bk_find_target("to_contiguous")];
+    int compared = 0;
+    for (uint64_t number = 0; compared < 600; number++) {
+        const bk_case c = random_case(target, &BK_ALL_ABILITIES, number);
+        if (bk_case_problem(&c) || c.src.len > 1 << 14 || bk_step_count(&c.src) <= 16)
+            continue;
+        bk_scene *scene = bk_scene_open(&c);
+        compare_with_the_oracle(scene, "CF"[compared++ % 2], number);
+        bk_scene_close(scene);
+    }
+}
+
+RUN_TESTS(T(the_quicker_copies_do_what_the_oracle_does), T(gathers_through_pointers),
+          T(a_shared_byte_must_come_from_one_of_its_writers), T(decides_contiguity))
