@@ -22,15 +22,16 @@ typedef struct job {
     bool is_sampling;
     double sampling_left;
     double start, length, last_progress;
-    uint64_t last_count;
+    uint64_t last_count, last_earlier_calls;
     int64_t until_retrial[BK_MAX_TARGETS]; /* as the turn began */
 } job;
 
 /* A failure that waits for triage. It is on disk too, at `path`. */
 typedef struct suspect {
     bk_case c;
-    bk_verdict evidence; /* BK_PASSED if it comes from an earlier run */
-    int target;          /* or -1 */
+    bk_verdict evidence;   /* BK_PASSED if it comes from an earlier run */
+    int target;            /* or -1 */
+    bk_journals *journals; /* of its worker, or NULL */
     char *path;
     char *earlier_finding;
     struct suspect *next;
@@ -82,7 +83,7 @@ void tidy_engines(const campaign *k);
 
 /* Triage (triage.c) */
 
-void add_suspect(campaign *k, const bk_case *c, const bk_verdict *evidence, int target);
+void add_suspect(campaign *k, const bk_case *c, const bk_verdict *evidence, const bk_board *board);
 void add_earlier_suspects(campaign *k);
 void triage_next(campaign *k);
 void drop_suspect(campaign *k);

@@ -79,11 +79,12 @@ void write_report(FILE *out, const finding *f, const options *o, const prober *p
     fprintf(out, "%s: ", p->name);
     bk_write_failure(out, &f->shrunk.c, &f->shrunk.verdict, &f->shrunk.cause);
     if (!f->repeats)
-        fputs(
-            "\n  The case passed when it was run again alone. The failure depends on earlier "
-            "calls,\n"
-            "  on timing or on uninitialized memory, so it is not shrunk and its test may pass.\n",
-            out);
+        fputs("\n  The case passed when it was run again alone, and no earlier calls were found "
+              "that make it\n"
+              "  fail. It may depend on timing, on addresses or on uninitialized memory, so it is "
+              "not\n"
+              "  shrunk and its test may pass.\n",
+              out);
     if (f->shrunk.is_unfinished)
         fputs(
             "\n  Shrinking ran out of time or was interrupted, so the failure may not need all of\n"

@@ -23,6 +23,10 @@ void reduce_finding(finding *f, prober *p, bool generalize);
 /* The same, through cases that do not fail on `sound`, unless that is NULL. */
 void reduce_difference(finding *f, prober *p, prober *sound, bool generalize);
 
+/* For a case that failed in a worker and passes alone. Looks through the worker's journal for the
+ * earlier calls that it needs, and if so puts the case with them in `failure` (history.c). */
+bool find_earlier_calls(bk_shrunk *failure, prober *p, const bk_journals *journals);
+
 /* Whether two shrunk failures are taken for one fault (cause.c). */
 bool same_cause(const bk_shrunk *a, const bk_shrunk *b);
 

@@ -17,6 +17,7 @@ static void start_job(campaign *k, job *j) {
     bk_write_targets(board);
     bk_write_abilities(board, &k->prober.abilities);
     board->mutes = k->mutes;
+    board->journals.latest.written = board->journals.landmarks.written = 0;
     for (int i = 0; i < bk_target_count; i++)
         j->until_retrial[i] = board->shares[i].until_retrial = k->tallies[i].until_retrial;
     j->start = j->last_progress = now();
@@ -67,7 +68,7 @@ static void report_failure(campaign *k, job *j, bool hung, int wait_status) {
     bk_case c;
     bk_decode(&c, bk_targets[board->target], &k->prober.abilities, board->input, board->input_size);
     k->tallies[board->target].cases++;
-    add_suspect(k, &c, &evidence, board->target);
+    add_suspect(k, &c, &evidence, board);
 }
 
 static bool is_over(const campaign *k, const job *j) {
@@ -85,9 +86,11 @@ static void watch_job(campaign *k, job *j) {
         j->worker.pid = 0;
     const uint64_t count = board->cases + board->muted;
     const bool progressed = count != j->last_count;
-    if (progressed)
+    const uint64_t earlier_calls = board->earlier_calls;
+    if (progressed || earlier_calls != j->last_earlier_calls)
         j->last_progress = now();
     j->last_count = count;
+    j->last_earlier_calls = earlier_calls;
     const double idle = now() - j->last_progress;
     const bool hung = !ended && board->running && idle * 1000 > board->patience_ms;
     const bool failed = hung || board->died || (ended && board->running);

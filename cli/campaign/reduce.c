@@ -1,23 +1,43 @@
 #include "campaign/finding.h"
 
+#include "case/history.h"
 #include "check/run.h"
 
 static const double most_seconds = 30;
+enum { FORK_MICROSECONDS = 3000 };
+
+/* Which candidates get a process that has run no other. That takes milliseconds. */
+typedef enum isolation { NONE, THOSE_THAT_FAIL, ALL } isolation;
 
 typedef struct reduction {
     prober *p, *sound;
     double deadline, least_patience;
     int64_t effort;
+    isolation isolation;
 } reduction;
 
 static int64_t nominal_microseconds(bk_outcome outcome) {
     return outcome == BK_HANG ? 200000 : outcome >= BK_WROTE_OUTSIDE ? 40000 : 200;
 }
 
+static bool run_alone(reduction *r, const bk_case *c, double patience, bk_verdict *verdict) {
+    freshen(r->p);
+    r->effort += FORK_MICROSECONDS;
+    return probe(r->p, c, patience, verdict);
+}
+
+static bool run_as_isolated(reduction *r, const bk_case *c, double patience, bk_verdict *verdict) {
+    if (r->isolation == ALL)
+        return run_alone(r, c, patience, verdict);
+    const bool is_doubtful = r->isolation == THOSE_THAT_FAIL && r->p->ready;
+    return probe(r->p, c, patience, verdict) &&
+           (!verdict->outcome || !is_doubtful || run_alone(r, c, patience, verdict));
+}
+
 static bool run_candidate(void *context, const bk_case *c, bk_verdict *verdict) {
     reduction *r = context;
     const double patience = bk_patience(c) - BK_LEAST_PATIENCE + r->least_patience;
-    if (interrupted() || now() >= r->deadline || !probe(r->p, c, patience, verdict))
+    if (interrupted() || now() >= r->deadline || !run_as_isolated(r, c, patience, verdict))
         return false;
     r->effort += nominal_microseconds(verdict->outcome);
     bk_verdict other;
@@ -50,15 +70,38 @@ void reduce_finding(finding *f, prober *p, bool generalize) {
     reduce_difference(f, p, NULL, generalize);
 }
 
+/* Returns whether the result fails alone. If not, it is as it was. */
+static bool shrink(bk_shrunk *shrunk, reduction *r, isolation how, bool generalize) {
+    const bk_shrunk original = *shrunk;
+    r->isolation = how;
+    bk_shrink(shrunk, &(bk_shrink_options){r->p->abilities, run_candidate, r, generalize});
+    if (bk_case_hash(&shrunk->c) == bk_case_hash(&original.c)) {
+        shrunk->verdict = original.verdict;
+    } else if (!stands(r->p, shrunk)) {
+        *shrunk = original;
+        return false;
+    }
+    return true;
+}
+
 void reduce_difference(finding *f, prober *p, prober *sound, bool generalize) {
-    bk_shrunk original = f->shrunk;
-    original.trigger = bk_traits_of(&original.c);
-    original.cause = bk_causes(original.trigger);
-    reduction r = {p, sound, now() + most_seconds, least_patience(original.verdict.outcome), 0};
-    bk_shrink(&f->shrunk, &(bk_shrink_options){p->abilities, run_candidate, &r, generalize});
+    bk_shrunk *shrunk = &f->shrunk;
+    const bk_outcome outcome = shrunk->verdict.outcome;
+    const bk_traits traits = shrunk->trigger = bk_traits_of(&shrunk->c);
+    shrunk->cause = bk_causes(traits);
+    const bool ignored_leaks = p->ignores_leaks;
+    p->ignores_leaks = outcome != BK_LEAK;
+    reduction r = {p, sound, now() + most_seconds, least_patience(outcome), 0, NONE};
+    const bool does_stand =
+        shrink(shrunk, &r, bk_has_history(&shrunk->c) ? THOSE_THAT_FAIL : NONE, generalize);
+
+    /* What a routine remembers of one candidate can make the next pass, or fail. */
+    if (!shrunk->is_unfinished && (!does_stand || bk_has_history(&shrunk->c))) {
+        shrink(shrunk, &r, ALL, generalize);
+        shrunk->trigger.src &= traits.src;
+        shrunk->trigger.dst &= traits.dst;
+        shrunk->trigger.call &= traits.call;
+    }
     f->effort = r.effort;
-    if (bk_case_hash(&f->shrunk.c) == bk_case_hash(&original.c))
-        f->shrunk.verdict = original.verdict;
-    else if (!stands(p, &f->shrunk))
-        f->shrunk = original;
+    p->ignores_leaks = ignored_leaks;
 }

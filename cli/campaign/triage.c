@@ -20,8 +20,10 @@ static suspect *enqueue(campaign *k, const bk_case *c, int target) {
     return *end;
 }
 
-void add_suspect(campaign *k, const bk_case *c, const bk_verdict *evidence, int target) {
-    suspect *s = enqueue(k, c, target);
+void add_suspect(campaign *k, const bk_case *c, const bk_verdict *evidence, const bk_board *board) {
+    suspect *s = enqueue(k, c, board->target);
+    s->journals =
+        memcpy(bk_allocate(1, sizeof *s->journals), &board->journals, sizeof *s->journals);
     s->evidence = *evidence;
     TEXT folder = text("%s/pending", k->o->out);
     TEXT json = case_text(c);
@@ -141,15 +143,27 @@ static void file_unrepeated(campaign *k, const suspect *s, finding *f) {
     }
 }
 
+/* The search is slow, so a routine gets one until it succeeds. A hang may be the machine's. */
+static bool is_worth_a_search(const campaign *k, const suspect *s) {
+    for (const finding *f = k->findings; f < k->findings + k->finding_count; f++) {
+        if (!f->repeats && bk_same_routine(&f->shrunk.c, &s->c))
+            return false;
+    }
+    return s->journals && s->evidence.outcome != BK_HANG && s->evidence.outcome != BK_LEAK;
+}
+
 /* Returns false if the suspect has to wait for the next run. */
 static bool triage(campaign *k, const suspect *s) {
     const bool was_muted = s->target >= 0 && (bk_is_muted(&k->mutes, &s->c, BK_PASSED) ||
                                               bk_is_muted(&k->mutes, &s->c, s->evidence.outcome));
     finding f = {.shrunk.c = s->c};
     freshen(&k->prober);
+    k->prober.ignores_leaks = s->evidence.outcome && s->evidence.outcome != BK_LEAK;
     if (!probe(&k->prober, &s->c, bk_patience(&s->c), &f.shrunk.verdict))
         return false;
-    f.repeats = f.shrunk.verdict.outcome != BK_PASSED;
+    f.repeats =
+        f.shrunk.verdict.outcome || (!was_muted && is_worth_a_search(k, s) &&
+                                     find_earlier_calls(&f.shrunk, &k->prober, s->journals));
     if (f.repeats)
         shrink_and_file(k, s, &f, was_muted);
     else if (!was_muted)
@@ -167,6 +181,7 @@ void triage_next(campaign *k) {
 void drop_suspect(campaign *k) {
     suspect *s = k->suspects;
     k->suspects = s->next;
+    free(s->journals);
     free(s->path);
     free(s->earlier_finding);
     free(s);

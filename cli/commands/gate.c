@@ -209,10 +209,12 @@ static void compare_random_cases(gate *g, double seconds) {
         for (int i = 0; i < bk_target_count && now() < end; i++) {
             if (!(targets & BK_BIT(i)))
                 continue;
-            uint8_t bytes[BK_RANDOM_INPUT];
-            bk_random_input(bytes, bk_targets[i], g->o->seed, number);
+            /* The even numbers are the sweep's, which both campaigns have been through. */
+            uint8_t bytes[BK_MAX_INPUT];
+            const size_t size =
+                bk_numbered_input(bytes, bk_targets[i], abilities, g->o->seed, 2 * number + 1);
             bk_case c;
-            bk_decode(&c, bk_targets[i], abilities, bytes, sizeof bytes);
+            bk_decode(&c, bk_targets[i], abilities, bytes, size);
             if (!bk_case_problem(&c))
                 compare_case(g, &c);
         }

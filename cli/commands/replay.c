@@ -1,4 +1,5 @@
 #include "campaign/finding.h"
+#include "case/history.h"
 #include "check/run.h"
 #include "commands/commands.h"
 #include "input/input.h"
@@ -32,6 +33,9 @@ static void replay_case(replay *r, const char *path, const bk_case *c) {
     const char *excuse = bk_case_excuse(c, &r->prober.abilities);
     bk_verdict verdict;
     bk_verdict_clear(&verdict);
+    /* Its earlier calls are all that it is to come after. */
+    if (bk_has_history(c))
+        freshen(&r->prober);
     if (excuse) {
         r->skipped++;
         note("%s: skipped, because %s", path, excuse);

@@ -58,8 +58,9 @@ typedef struct prober {
     void (*while_waiting)(void *context);
     void *context;
     double last_wait;
-    pid_t child; /* of the worker, which sent the last reply */
-    bool ready;  /* a child has loaded the adapter and waits for a case */
+    bool ignores_leaks; /* a search for them runs a case again, which a routine may remember */
+    pid_t child;        /* of the worker, which sent the last reply */
+    bool ready;         /* a child has loaded the adapter and waits for a case */
 } prober;
 
 /* Builds and starts a worker, and learns what the adapter can do. */

@@ -36,12 +36,18 @@ static char receive(prober *p) {
 }
 
 static char await_reply(prober *p, double patience) {
-    for (const double start = now();;) {
+    const double start = now();
+    uint64_t calls = p->worker.board->earlier_calls;
+    for (double last_call = start;;) {
+        if (calls != p->worker.board->earlier_calls) {
+            calls = p->worker.board->earlier_calls;
+            last_call = now();
+        }
         if (p->while_waiting && now() - p->last_wait > 0.02) {
             p->while_waiting(p->context);
             p->last_wait = now();
         }
-        const bool late = now() - start > patience;
+        const bool late = now() - last_call > patience;
         if (poll(&(struct pollfd){p->worker.socket, POLLIN, 0}, 1, late ? 0 : 10) > 0)
             return receive(p);
         if (late || (interrupted() && now() - start > patience_once_interrupted))
@@ -133,6 +139,7 @@ bool probe(prober *p, const bk_case *c, double patience, bk_verdict *verdict) {
         return false;
     bk_board *board = p->worker.board;
     board->c = *c;
+    board->ignores_leaks = p->ignores_leaks;
     empty_log(p->worker.log);
     ask(p, BK_ASK_RUN);
     char reply = await_reply(p, patience);

@@ -1,23 +1,14 @@
 /* Reads a case from JSON. fuzzers/case/write.c is the other direction. */
+#include "case/history.h"
 #include "case/limits.h"
 #include "input/fields.h"
 #include "input/input.h"
 #include "input/parameters.h"
+#include "input/setting.h"
 
 #include <ctype.h>
 #include <limits.h>
 #include <string.h>
-
-/* Returns how many bytes there are, or -1 if the text is not pairs of digits that fit. */
-static int64_t read_hex(const char *hex, void *bytes, size_t most) {
-    const size_t length = strlen(hex);
-    if (length % 2 || length / 2 > most || strspn(hex, "0123456789abcdefABCDEF") != length)
-        return -1;
-    for (size_t i = 0; i < length; i += 2)
-        ((unsigned char *)bytes)[i / 2] =
-            (unsigned char)strtol((char[]){hex[i], hex[i + 1], '\0'}, NULL, 16);
-    return (int64_t)length / 2;
-}
 
 static void read_data(const fields *f, const bk_case *c, bk_view *view) {
     view->data_size = read_hex(string_field(f, "data", ""), view->data, BK_MAX_DATA);
@@ -87,9 +78,9 @@ static void read_arrays(const fields *f, bk_view *view) {
 }
 
 static void read_view(const fields *top, const bk_case *c, const char *key, bk_view *view) {
-    static const char *const keys[] = {"format",  "format_hex", "itemsize", "shape",
-                                       "strides", "suboffsets", "ndim",     "len",
-                                       "rows",    "misalign",   "readonly", "data"};
+    static const char *const keys[] = {"format",     "format_hex", "itemsize", "shape", "strides",
+                                       "suboffsets", "ndim",       "len",      "rows",  "misalign",
+                                       "readonly",   "data",       "row_order"};
     TEXT prefix = text("%s.", key);
     const fields f = {json_object_get(top->object, key), prefix, top->error};
     if (!json_is_object(f.object)) {
@@ -110,6 +101,8 @@ static void read_view(const fields *top, const bk_case *c, const char *key, bk_v
         return;
     }
     view->rows = (bk_rows)choice_field(&f, "rows", bk_rows_names, BK_ROWS_COUNT, BK_ROWS_APART);
+    view->row_order = (bk_row_order)choice_field(&f, "row_order", bk_row_order_names,
+                                                 BK_ROW_ORDER_COUNT, BK_RISING);
     view->misalign = number_field(&f, "misalign", 0);
     view->readonly = flag_field(&f, "readonly");
 }
@@ -150,7 +143,13 @@ static void check_keys(const fields *f, const bk_case *c) {
                 {"to", BK_USES_NEW_SHAPE},
                 {"steps", BK_USES_STEPS},
                 {"number", BK_USES_NUMBER},
-                {"first_byte", BK_USES_CONTENTS}};
+                {"first_byte", BK_USES_CONTENTS},
+                {"page_offsets", BK_USES_CONTENTS},
+                {"contents", BK_USES_VALUES},
+                {"old_contents", BK_USES_VALUES},
+                {"dst_lies", BK_USES_VALUES},
+                {"one_table", BK_USES_OVERLAP},
+                {"earlier", 0}};
     const char *names[BK_COUNT(keys) + BK_PARAMETER_COUNT];
     for (size_t i = 0; i < BK_PARAMETER_COUNT; i++)
         names[BK_COUNT(keys) + i] = bk_parameter_names[i];
@@ -164,7 +163,7 @@ static void check_keys(const fields *f, const bk_case *c) {
     allow_only(f, names, BK_COUNT(names));
 }
 
-static bk_op read_header(const fields *f) {
+static void read_header(const fields *f) {
     const int64_t version = number_field(f, "bufcheck", BK_CASE_VERSION);
     if (version != BK_CASE_VERSION)
         field_error(f,
@@ -174,6 +173,9 @@ static bk_op read_header(const fields *f) {
     if (!has_field(f, "bufcheck"))
         field_error(f, "\"bufcheck\": %d is missing; it gives the version of the case format",
                     BK_CASE_VERSION);
+}
+
+static bk_op read_operation(const fields *f) {
     if (!has_field(f, "op"))
         field_error(f, "\"op\" is missing");
     const char *names[BK_OP_COUNT];
@@ -233,7 +235,9 @@ static void read_arguments(const fields *f, bk_case *c) {
     c->first_byte = number_field(f, "first_byte", 1);
     c->number = number_field(f, "number", 0);
     c->variant = number_field(f, "variant", 0);
-    c->overlaps = has_field(f, "overlap");
+    c->shares_table = has_field(f, "one_table");
+    c->table_shift = number_field(f, "one_table", 0);
+    c->overlaps = has_field(f, "overlap") || c->shares_table;
     c->overlap = number_field(f, "overlap", 0);
     if (c->overlaps && c->dst.misalign)
         field_error(f, "overlap says where dst lies, so dst takes no misalign");
@@ -258,23 +262,57 @@ static void check_meaning(const fields *f, const bk_case *c) {
         field_error(f, "the case is marked invalid, but the call is valid");
 }
 
+static void read_call(const fields *f, bk_case *c) {
+    bk_case_init(c, read_operation(f));
+    check_keys(f, c);
+    if (bk_is_kernel(c))
+        read_signature(f, &c->kernel);
+    for (int side = 0; side < BK_MAX_VIEWS; side++) {
+        if (bk_has_side(c, side))
+            read_view(f, c, bk_side_name(c, side), &c->views[side]);
+    }
+    if (bk_uses(c, BK_USES_NEW_SHAPE))
+        read_new_shape(f, c);
+    read_arguments(f, c);
+    read_setting(f, c);
+    check_meaning(f, c);
+}
+
+static void read_earlier(const fields *f, bk_case *c) {
+    bk_earlier earlier = {.same_memory = flag_field(f, "same_memory"),
+                          .times = number_field(f, "times", 1)};
+    json_object_del(f->object, "same_memory");
+    json_object_del(f->object, "times");
+    read_call(f, &earlier.call);
+    if (has_field(f, "earlier"))
+        field_error(f, "an earlier call has none of its own");
+    if (earlier.times < 1 || earlier.times > BK_MAX_TIMES)
+        field_error(f, "times is outside 1..%d", BK_MAX_TIMES);
+    if (!*f->error && !bk_add_earlier(c, &earlier))
+        field_error(f, "the earlier calls are over the limit of %d bytes", BK_HISTORY_BYTES);
+}
+
+static void read_history(const fields *f, bk_case *c) {
+    const size_t count = objects_field(f, "earlier", SIZE_MAX);
+    for (size_t i = 0; i < count && !*f->error; i++) {
+        TEXT error = NULL;
+        json_t *call = json_array_get(json_object_get(f->object, "earlier"), i);
+        read_earlier(&(fields){call, "", &error}, c);
+        if (error)
+            field_error(f, "earlier[%zu]: %s", i, error);
+    }
+    if (count > 0)
+        check_meaning(f, c);
+}
+
 char *parse_case(bk_case *c, const char *json, size_t size) {
     char *error = NULL;
     const fields f = {parse_object(json, size, &error), "", &error};
     if (error)
         return error;
-    bk_case_init(c, read_header(&f));
-    check_keys(&f, c);
-    if (bk_is_kernel(c))
-        read_signature(&f, &c->kernel);
-    for (int side = 0; side < BK_MAX_VIEWS; side++) {
-        if (bk_has_side(c, side))
-            read_view(&f, c, bk_side_name(c, side), &c->views[side]);
-    }
-    if (bk_uses(c, BK_USES_NEW_SHAPE))
-        read_new_shape(&f, c);
-    read_arguments(&f, c);
-    check_meaning(&f, c);
+    read_header(&f);
+    read_call(&f, c);
+    read_history(&f, c);
     json_decref(f.object);
     return error;
 }

@@ -118,6 +118,29 @@ int numbers_field(const fields *f, const char *key, int64_t *values, int most) {
     return (int)count;
 }
 
+int64_t read_hex(const char *hex, void *bytes, size_t most) {
+    const size_t length = strlen(hex);
+    if (length % 2 || length / 2 > most || strspn(hex, "0123456789abcdefABCDEF") != length)
+        return -1;
+    for (size_t i = 0; i < length; i += 2)
+        ((unsigned char *)bytes)[i / 2] =
+            (unsigned char)strtol((char[]){hex[i], hex[i + 1], '\0'}, NULL, 16);
+    return (int64_t)length / 2;
+}
+
+size_t objects_field(const fields *f, const char *key, size_t most) {
+    const json_t *array = json_object_get(f->object, key);
+    bool are_objects = !has_field(f, key) || json_is_array(array);
+    for (size_t i = 0; i < json_array_size(array); i++)
+        are_objects &= json_is_object(json_array_get(array, i));
+    if (!are_objects)
+        field_error(f, "%s%s must be a list of objects", f->prefix, key);
+    else if (json_array_size(array) > most)
+        field_error(f, "%s%s has %zu entries, over the limit of %zu", f->prefix, key,
+                    json_array_size(array), most);
+    return *f->error ? 0 : json_array_size(array);
+}
+
 json_t *parse_object(const char *json, size_t size, char **error) {
     json_error_t problem;
     json_t *top = json_loadb(json, size, JSON_REJECT_DUPLICATES | JSON_DECODE_ANY, &problem);

@@ -37,6 +37,12 @@ int choice_field(const fields *f, const char *key, const char *const *choices, s
 /* Returns how many numbers there are, or -1 if the field is absent or null. */
 int numbers_field(const fields *f, const char *key, int64_t *values, int most);
 
+/* How many objects the field lists: 0 if it is absent or null, and after an error. */
+size_t objects_field(const fields *f, const char *key, size_t most);
+
+/* Returns how many bytes there are, or -1 if the text is not pairs of digits that fit. */
+int64_t read_hex(const char *hex, void *bytes, size_t most);
+
 /* Parses JSON text whose top is an object, or sets *error. */
 json_t *parse_object(const char *json, size_t size, char **error);
 

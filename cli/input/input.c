@@ -1,5 +1,7 @@
 #include "input/input.h"
 
+#include "generate/whole.h"
+
 #include <errno.h>
 #include <string.h>
 
@@ -84,6 +86,10 @@ char *read_input(input *in, const char *path, uint64_t targets, const bk_abiliti
     if (!bytes)
         return text("%s: %s", path,
                     errno == EFBIG ? "the file is over the limit of 1 MiB" : strerror(errno));
+    const int version = bk_input_version((const uint8_t *)bytes, size);
+    if (version > BK_WHOLE_VERSION)
+        return text("%s: the input has version %d, and this bufcheck reads up to %d", path, version,
+                    BK_WHOLE_VERSION);
     TEXT utf8 = to_utf8(bytes, size, &utf8_size);
     if (!is_meant_as_case(path, utf8)) {
         decode_raw(in, bytes, size, targets_of(path, targets), abilities);

@@ -56,20 +56,10 @@ static void read_step(const fields *f, bk_step *step) {
 
 void read_steps(const fields *f, bk_case *c) {
     const json_t *steps = json_object_get(f->object, "steps");
-    if (has_field(f, "steps") && !json_is_array(steps))
-        field_error(f, "steps must be a list of objects");
-    if (json_array_size(steps) > BK_MAX_STEPS) {
-        field_error(f, "steps has %zu entries, over the limit of %d", json_array_size(steps),
-                    BK_MAX_STEPS);
-        return;
-    }
-    c->step_count = (int)json_array_size(steps);
+    c->step_count = (int)objects_field(f, "steps", BK_MAX_STEPS);
     for (int i = 0; i < c->step_count; i++) {
         TEXT prefix = text("steps[%d].", i);
         const fields step = {json_array_get(steps, (size_t)i), prefix, f->error};
-        if (json_is_object(step.object))
-            read_step(&step, &c->steps[i]);
-        else
-            field_error(f, "steps must be a list of objects");
+        read_step(&step, &c->steps[i]);
     }
 }

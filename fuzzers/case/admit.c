@@ -1,6 +1,8 @@
 /* Decides which cases an implementation may be given. Every false alarm would pass through here. */
 #include "case/geometry.h"
+#include "case/history.h"
 #include "case/limits.h"
+#include "case/one_table.h"
 #include "case/traits.h"
 
 oracle_flaw bk_src_flaw(const bk_case *c) {
@@ -42,6 +44,54 @@ static const char *view_problem(const bk_case *c, const bk_view *view) {
     return bk_measure(&geometry, c, view);
 }
 
+static const char *setting_problem(const bk_case *c, oracle_flaw flaw) {
+    for (int role = 0; role < BK_ROLE_COUNT; role++) {
+        const int64_t offset = c->page_offsets[role];
+        if (offset < 0 || offset >= BK_PAGE || offset % BK_ALIGNMENT != 0)
+            return "page_offsets are multiples of 64 below 4096";
+        if (c->contents[role].is_set && flaw)
+            return "an invalid call has no contents";
+        if (c->contents[role].is_set && bk_contents_problem(&c->contents[role]))
+            return bk_contents_problem(&c->contents[role]);
+    }
+    bk_one_table table;
+    return c->shares_table ? bk_measure_one_table(&table, c) : NULL;
+}
+
+/* All of them together may cost as much as one call. */
+static const char *history_problem(const bk_case *c) {
+    int64_t items = 0, bytes = 0, pointers = 0, span = 0;
+    bk_earlier earlier;
+    BK_FOR_EACH_EARLIER (earlier, c) {
+        const bk_case *call = &earlier.call;
+        if (bk_case_problem(call))
+            return bk_case_problem(call);
+        for (int side = 0; side < BK_MAX_VIEWS && bk_uses(call, BK_USES_MEMORY); side++) {
+            bk_geometry geometry;
+            if (!bk_has_side(call, side) || bk_measure(&geometry, call, &call->views[side]))
+                continue;
+            bytes += earlier.times * geometry.backed_bytes;
+            pointers += earlier.times * geometry.pointers;
+            span += earlier.times * (geometry.span + bk_abs(call->overlap));
+        }
+        bk_one_table table;
+        if (call->shares_table && !bk_measure_one_table(&table, call)) {
+            bytes += earlier.times * table.slots * table.row_size;
+            pointers += earlier.times * table.slots;
+        }
+        if (call->overlaps && !bk_shares_sparse_block(call))
+            bytes += earlier.times * bk_abs(call->overlap);
+        if (bk_uses(call, BK_USES_CONTENTS) && !bk_case_flaw(call)) {
+            items += earlier.times * bk_step_count(bk_main_view(call));
+            bytes += earlier.times * bk_main_view(call)->len;
+        }
+    }
+    return items > BK_MAX_ITEMS || bytes > BK_MAX_BYTES || pointers > BK_MAX_ROWS ||
+                   span > BK_MAX_SPAN
+               ? "the earlier calls together are over the limits of one call"
+               : NULL;
+}
+
 const char *bk_case_problem(const bk_case *c) {
     const bk_operation *operation = bk_operations[c->op];
     const oracle_flaw flaw = bk_case_flaw(c);
@@ -53,14 +103,16 @@ const char *bk_case_problem(const bk_case *c) {
         return "first_byte is outside 0..255";
     if (c->variant < 0 || c->variant > UINT8_MAX)
         return "variant is outside 0..255";
-    if (bk_abs(c->overlap) > BK_MAX_BYTES)
-        return "overlap is over the limit of 256 MiB";
+    if (bk_abs(c->overlap) > BK_MAX_SPAN)
+        return "overlap is over the limit of 1 TiB (256 MiB on a 32-bit machine)";
     if (!fits_pointer_difference(bk_len_argument(c)))
         return "a number does not fit this machine's ptrdiff_t";
     const char *problem = bk_parameters_problem(operation->parameters, c->parameters);
     for (int side = 0; side < BK_MAX_VIEWS && !problem; side++)
         problem = bk_has_side(c, side) ? view_problem(c, &c->views[side]) : NULL;
-    return !problem && operation->problem ? operation->problem(c) : problem;
+    problem = problem ? problem : setting_problem(c, flaw);
+    problem = !problem && operation->problem ? operation->problem(c) : problem;
+    return !problem && bk_has_history(c) ? history_problem(c) : problem;
 }
 
 const char *bk_reason_to_refuse(const bk_case *c) {
@@ -87,7 +139,7 @@ static const char *kernel_excuse(const bk_case *c, const bk_abilities *abilities
                : NULL;
 }
 
-const char *bk_case_excuse(const bk_case *c, const bk_abilities *abilities) {
+static const char *call_excuse(const bk_case *c, const bk_abilities *abilities) {
     static const struct {
         unsigned lack;
         uint64_t traits;
@@ -125,4 +177,12 @@ const char *bk_case_excuse(const bk_case *c, const bk_abilities *abilities) {
             return lacks[i].excuse;
     }
     return NULL;
+}
+
+const char *bk_case_excuse(const bk_case *c, const bk_abilities *abilities) {
+    const char *excuse = call_excuse(c, abilities);
+    bk_earlier earlier;
+    BK_FOR_EACH_EARLIER (earlier, c)
+        excuse = excuse ? excuse : call_excuse(&earlier.call, abilities);
+    return excuse;
 }

@@ -5,9 +5,14 @@
 #include <string.h>
 
 const char *const bk_rows_names[BK_ROWS_COUNT] = {"apart", "packed", "shared"};
+const char *const bk_row_order_names[BK_ROW_ORDER_COUNT] = {"rising", "reversed", "rotated",
+                                                            "swapped"};
+const char *const bk_bearing_names[BK_BEARING_COUNT] = {"anywhere", "above", "below"};
+const int64_t bk_usual_page_offsets[BK_ROLE_COUNT] = {0, BK_PAGE / 2};
 
 void bk_case_init(bk_case *c, bk_op op) {
-    memset(c, 0, sizeof *c);
+    memset(c, 0, offsetof(bk_case, history.bytes));
+    memcpy(c->page_offsets, bk_usual_page_offsets, sizeof c->page_offsets);
     c->op = op;
     c->order = 'C';
     c->first_byte = 1;
@@ -28,6 +33,20 @@ const bk_view *bk_main_view(const bk_case *c) {
 
 int64_t bk_len_argument(const bk_case *c) {
     return bk_wrapping_sum(bk_main_view(c)->len, c->len_error);
+}
+
+int64_t bk_largest_list(const bk_case *c) {
+    enum { MOST_FOR_AN_INVALID_CALL = 1 << 16 };
+    const int64_t len = bk_max(bk_len_argument(c), 0);
+    return len > MOST_FOR_AN_INVALID_CALL && bk_case_flaw(c) ? MOST_FOR_AN_INVALID_CALL : len;
+}
+
+const bk_view *bk_view_in_role(const bk_case *c, bk_role role) {
+    for (int side = 0; side < BK_MAX_VIEWS; side++) {
+        if (bk_has_side(c, side) && bk_is_written(c, side) == (role == BK_DESTINATION))
+            return &c->views[side];
+    }
+    return NULL;
 }
 
 oracle_view bk_model(const bk_view *view) {

@@ -2,6 +2,7 @@
 #ifndef BK_CASE_H
 #define BK_CASE_H
 
+#include "case/contents.h"
 #include "case/parameters.h"
 #include "oracle.h"
 
@@ -13,9 +14,12 @@ enum {
     BK_MAX_VIEWS = 4,
     BK_MAX_NAME = 40,  /* of a kernel */
     BK_ALIGNMENT = 64, /* what `misalign` counts from */
-    BK_SLOT = 8        /* the pointer size that generated tables leave room for */
+    BK_PAGE = 4096,    /* and `page_offsets` */
+    BK_HISTORY_BYTES = 3584,
+    BK_SLOT = 8 /* the pointer size that generated tables leave room for */
 };
 
+/* Stored inputs hold these numbers, so new ones go at the end. */
 typedef enum bk_op {
     BK_GET_POINTER,
     BK_IS_CONTIGUOUS,
@@ -53,10 +57,33 @@ typedef enum bk_rows { BK_ROWS_APART, BK_ROWS_PACKED, BK_ROWS_SHARED, BK_ROWS_CO
 
 extern const char *const bk_rows_names[BK_ROWS_COUNT];
 
+/* Which row of items each pointer gets, in C order. BK_SWAPPED trades the middle two. */
+typedef enum bk_row_order {
+    BK_RISING,
+    BK_REVERSED,
+    BK_ROTATED,
+    BK_SWAPPED,
+    BK_ROW_ORDER_COUNT
+} bk_row_order;
+
+extern const char *const bk_row_order_names[BK_ROW_ORDER_COUNT];
+
+/* What a call does with a side, be that a view or contiguous bytes. */
+typedef enum bk_role { BK_SOURCE, BK_DESTINATION, BK_ROLE_COUNT } bk_role;
+
+/* Where the destination's block lies, seen from the source's. */
+typedef enum bk_bearing { BK_EITHER_SIDE, BK_ABOVE, BK_BELOW, BK_BEARING_COUNT } bk_bearing;
+
+extern const char *const bk_bearing_names[BK_BEARING_COUNT];
+
+/* Half a page apart, where nothing special happens. */
+extern const int64_t bk_usual_page_offsets[BK_ROLE_COUNT];
+
 typedef struct bk_view {
     int ndim;
     bool has_shape, has_strides, has_suboffsets, has_format, readonly;
     bk_rows rows;
+    bk_row_order row_order;
     int64_t itemsize, len, misalign;
     int64_t shape[BK_MAX_DIMS], strides[BK_MAX_DIMS], suboffsets[BK_MAX_DIMS];
     char format[BK_MAX_FORMAT + 1];
@@ -70,18 +97,28 @@ typedef struct bk_signature {
     int writes, reads;
 } bk_signature;
 
+/* Read and written through case/history.h. */
+typedef struct bk_history {
+    int count;
+    bool shares_memory; /* some call has same_memory */
+    size_t size;
+    uint8_t bytes[BK_HISTORY_BYTES];
+} bk_history;
+
 typedef struct bk_case {
     bk_op op;
     bk_signature kernel;
     char order;
     bool overlaps;
-    int64_t overlap;    /* from the start of src's data to the start of dst's */
-    int64_t len_error;  /* the len argument less the view's len */
-    int64_t misalign;   /* of the contiguous side */
-    int64_t first_byte; /* where the source's counting pattern starts */
-    int64_t variant;    /* for the adapter's select_variant */
-    int64_t trim[2];    /* bytes cut from each end of the block */
-    int64_t number;     /* of a value in its item */
+    int64_t overlap;     /* from the start of src's data to the start of dst's */
+    bool shares_table;   /* they overlap by way of one table: see one_table.h */
+    int64_t table_shift; /* in slots, from the lowest of src's to the lowest of dst's */
+    int64_t len_error;   /* the len argument less the view's len */
+    int64_t misalign;    /* of the contiguous side */
+    int64_t first_byte;  /* where the source's counting pattern starts */
+    int64_t variant;     /* for the adapter's select_variant */
+    int64_t trim[2];     /* bytes cut from each end of the block */
+    int64_t number;      /* of a value in its item */
     int64_t indices[BK_MAX_DIMS];
     int64_t parameters[BK_PARAMETER_COUNT];
     int64_t axes[BK_MAX_DIMS];
@@ -95,6 +132,12 @@ typedef struct bk_case {
         };
         bk_view views[BK_MAX_VIEWS];
     };
+
+    /* The call's setting. A block of items starts page_offsets + misalign bytes into a page. */
+    int64_t page_offsets[BK_ROLE_COUNT];
+    bk_bearing bearing;
+    bk_contents contents[BK_ROLE_COUNT];
+    bk_history history;
 } bk_case;
 
 /* What an implementation takes, promises and offers: an adapter without its code. */
@@ -103,6 +146,7 @@ typedef struct bk_abilities {
     uint64_t routines;                     /* BK_ROUTINE bits */
     const struct bk_declaration *declared; /* its limits and kernels, or NULL */
     const struct bk_limits *limits;        /* for the case at hand, or NULL: see bk_abilities_for */
+    bool takes_settings; /* the kit makes its calls, so cases may have a setting */
 } bk_abilities;
 
 /* The simplest case of an operation: a scalar byte. */
@@ -111,6 +155,17 @@ void bk_case_init(bk_case *c, bk_op op);
 /* The first of its sides. */
 const bk_view *bk_main_view(const bk_case *c);
 int64_t bk_len_argument(const bk_case *c);
+
+/* The size of the contiguous side: the len argument, within reason if the call is invalid. */
+int64_t bk_largest_list(const bk_case *c);
+
+/* The first view in that role, or NULL for a contiguous side or none. */
+const bk_view *bk_view_in_role(const bk_case *c, bk_role role);
+
+static inline bool bk_has_page_offsets(const bk_case *c) {
+    return c->page_offsets[BK_SOURCE] != bk_usual_page_offsets[BK_SOURCE] ||
+           c->page_offsets[BK_DESTINATION] != bk_usual_page_offsets[BK_DESTINATION];
+}
 
 /* Views */
 

@@ -3,6 +3,7 @@
 #include "case/operation.h"
 
 enum { NOMINAL_PAGE = 4096, ALWAYS_DENSE_BYTES = 1 << 17, TOKEN_BYTES = 16 };
+enum { DENSE_SHARED_BYTES = 1 << 22 };
 
 static int64_t travel(const bk_geometry *geometry, int dim) {
     return bk_product(bk_abs(geometry->strides[dim]), bk_max(geometry->extents[dim] - 1, 0));
@@ -54,8 +55,10 @@ static const char *measure_row(const bk_geometry *geometry, const bk_view *view,
 static int64_t choose_backing(const bk_geometry *geometry, const bk_case *c, const bk_view *view,
                               bk_level *level) {
     level->sparse = false;
+    const bool may_be_far = level->first_dim == 0 && level->size > DENSE_SHARED_BYTES;
     const bool shares_block =
-        !level->is_table && (c->overlaps || (view->rows == BK_ROWS_PACKED && level->rows > 1));
+        !level->is_table &&
+        ((c->overlaps && !may_be_far) || (view->rows == BK_ROWS_PACKED && level->rows > 1));
     if (level->size <= ALWAYS_DENSE_BYTES || shares_block)
         return level->size;
     find_clusters(geometry, level, level->is_table ? BK_SLOT : bk_itemsize(view));
@@ -70,7 +73,7 @@ static int64_t choose_backing(const bk_geometry *geometry, const bk_case *c, con
 
 static const char *measure_valid(bk_geometry *geometry, const bk_case *c, const bk_view *view) {
     geometry->level_count = 0;
-    geometry->pointers = geometry->span = geometry->backed_bytes = 0;
+    geometry->pointers = geometry->span = geometry->backed_bytes = geometry->dense_bytes = 0;
     if (bk_uses(c, BK_USES_CONTENTS) && bk_step_count(view) > BK_MAX_ITEMS)
         return "the shape is over the limit of 16777216 items";
     if (bk_uses(c, BK_USES_CONTENTS) && view->len > BK_MAX_BYTES)
@@ -93,6 +96,8 @@ static const char *measure_valid(bk_geometry *geometry, const bk_case *c, const 
             return problem;
         const int64_t backed = choose_backing(geometry, c, view, level);
         geometry->backed_bytes = bk_sum(geometry->backed_bytes, bk_product(backed, rows));
+        const int64_t dense = c->overlaps && !level->is_table ? level->size : backed;
+        geometry->dense_bytes = bk_sum(geometry->dense_bytes, bk_product(dense, rows));
         geometry->span = bk_sum(geometry->span, bk_product(level->size, rows));
         if (!level->is_table)
             break;
@@ -126,11 +131,32 @@ const char *bk_measure(bk_geometry *geometry, const bk_case *c, const bk_view *v
         return measure_valid(geometry, c, view);
     bk_view nearest = *view;
     repair(&nearest);
-    if (measure_valid(geometry, c, &nearest) || geometry->backed_bytes > ALWAYS_DENSE_BYTES) {
+    if (measure_valid(geometry, c, &nearest) || geometry->dense_bytes > ALWAYS_DENSE_BYTES) {
         geometry->level_count = 1;
         geometry->pointers = 0;
-        geometry->span = geometry->backed_bytes = TOKEN_BYTES;
+        geometry->span = geometry->backed_bytes = geometry->dense_bytes = TOKEN_BYTES;
         geometry->levels[0] = (bk_level){.rows = 1, .elements = 1, .size = TOKEN_BYTES};
     }
     return NULL;
+}
+
+int64_t bk_data_size(const bk_case *c, const bk_view *view) {
+    bk_geometry geometry;
+    if (bk_measure(&geometry, c, view))
+        return 0;
+    return bk_data_level(&geometry)->size * bk_data_level(&geometry)->rows;
+}
+
+bool bk_shares_sparse_block(const bk_case *c) {
+    int64_t largest = 0;
+    for (int side = 0; side < 2 && c->overlaps; side++) {
+        bk_geometry geometry;
+        if (bk_measure(&geometry, c, &c->views[side]))
+            return false;
+        const bk_level *level = bk_data_level(&geometry);
+        if (level->sparse)
+            return true;
+        largest = bk_max(largest, level->size * level->rows);
+    }
+    return bk_abs(c->overlap) > largest + DENSE_SHARED_BYTES;
 }

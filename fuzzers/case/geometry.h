@@ -34,6 +34,7 @@ typedef struct bk_level {
 typedef struct bk_geometry {
     int level_count;
     int64_t pointers, span, backed_bytes; /* in all */
+    int64_t dense_bytes; /* what would be backed if a block of both sides were never sparse */
     int64_t extents[BK_MAX_DIMS], strides[BK_MAX_DIMS];
     bk_level levels[BK_MAX_DIMS + 1];
 } bk_geometry;
@@ -45,5 +46,11 @@ const char *bk_measure(bk_geometry *geometry, const bk_case *c, const bk_view *v
 static inline const bk_level *bk_data_level(const bk_geometry *geometry) {
     return &geometry->levels[geometry->level_count - 1];
 }
+
+/* The bytes of all rows of items, laid end to end. 0 if the view cannot be made. */
+int64_t bk_data_size(const bk_case *c, const bk_view *view);
+
+/* Whether the one block of two overlapping sides is mostly address space. */
+bool bk_shares_sparse_block(const bk_case *c);
 
 #endif

@@ -30,6 +30,7 @@ enum {
     BK_USES_DATA = 1 << 23, /* items with given bytes */
     BK_USES_NUMBER = 1 << 24,
     BK_USES_KERNEL = 1 << 25, /* and the views that its signature gives; the first counts as src */
+    BK_USES_VALUES = 1 << 26, /* it moves items whose values the case may describe */
     BK_USES_ADDRESSES = BK_USES_SHAPE | BK_USES_FORMAT | BK_USES_MEMORY,
     BK_USES_ITEMS = BK_USES_ADDRESSES | BK_USES_CONTENTS
 };

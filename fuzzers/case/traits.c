@@ -103,6 +103,7 @@ static uint64_t suboffset_traits(const bk_view *view) {
         return traits | BK_BIT(BK_IDLE_SUBOFFSETS);
     return traits | BK_BIT(BK_INDIRECT) | when(indirect > 1, BK_SEVERAL_INDIRECT) |
            when(view->itemsize > 0 && last % view->itemsize, BK_UNALIGNED) |
+           when(view->row_order != BK_RISING, BK_ROWS_OUT_OF_ORDER) |
            when(view->rows == BK_ROWS_PACKED, BK_PACKED_ROWS) |
            when(view->rows == BK_ROWS_SHARED, BK_SHARED_ROWS);
 }
@@ -162,6 +163,16 @@ static uint64_t parameter_traits(const int64_t *p) {
            when(p[BK_INDEX] < 0 || p[BK_START] < 0 || p[BK_STOP] < 0, BK_FROM_THE_END);
 }
 
+static uint64_t setting_traits(const bk_case *c) {
+    return when(c->contents[BK_SOURCE].is_set, BK_SOURCE_VALUES) |
+           when(c->contents[BK_DESTINATION].is_set, BK_DESTINATION_VALUES) |
+           when(bk_has_page_offsets(c), BK_PLACE_IN_PAGE) |
+           when(bk_abs(c->overlap) > INT32_MAX, BK_FAR_APART) |
+           when(c->shares_table, BK_ONE_TABLE) | when(c->bearing != BK_EITHER_SIDE, BK_BEARING) |
+           when(c->history.count > 0, BK_EARLIER_CALLS) |
+           when(c->history.shares_memory, BK_SAME_MEMORY);
+}
+
 bk_traits bk_traits_of(const bk_case *c) {
     bk_traits traits = {.flaw = bk_case_flaw(c)};
     for (int side = 0; side < BK_MAX_VIEWS; side++) {
@@ -174,6 +185,7 @@ bk_traits bk_traits_of(const bk_case *c) {
                   when(c->overlaps, BK_SIDES_OVERLAP) | when(c->misalign != 0, BK_OFFSET_BYTES) |
                   when(c->first_byte != 1 && !bk_is_kernel(c), BK_OTHER_FIRST_BYTE) |
                   when(c->variant != 0, BK_VARIANT) | when(c->trim[0] || c->trim[1], BK_TRIMMED);
+    traits.call |= setting_traits(c);
     if (!bk_uses(c, BK_USES_SHAPE))
         traits.call |= format_traits(c->src.format) | format_traits(c->dst.format);
 

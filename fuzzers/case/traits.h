@@ -58,7 +58,8 @@
     X(BK_NULL_SHAPE, CAUSE, "NULL shape")                                                          \
     X(BK_HAS_FORMAT, CAUSE, "a format")                                                            \
     X(BK_EXTENDED_FORMAT, CAUSE, "a format beyond the struct module's")                            \
-    X(BK_READONLY, CAUSE, "read-only")
+    X(BK_READONLY, CAUSE, "read-only")                                                             \
+    X(BK_ROWS_OUT_OF_ORDER, CAUSE, "rows out of order")
 
 #define BK_CALL_TRAITS(X)                                                                          \
     X(BK_NOT_ORDER_C, CAUSE, "an order other than C")                                              \
@@ -88,7 +89,15 @@
     X(BK_FORMAT_COMPLEX, CAUSE, "a complex number")                                                \
     X(BK_FORMAT_POINTER, CAUSE, "a pointer field")                                                 \
     X(BK_FORMAT_BITS, CAUSE, "a bit field")                                                        \
-    X(BK_FORMAT_SEQUENCE, DETAIL, "several codes")
+    X(BK_FORMAT_SEQUENCE, DETAIL, "several codes")                                                 \
+    X(BK_SOURCE_VALUES, CAUSE, "particular items")                                                 \
+    X(BK_DESTINATION_VALUES, CAUSE, "particular items in the destination")                         \
+    X(BK_PLACE_IN_PAGE, CAUSE, "particular places in a page")                                      \
+    X(BK_FAR_APART, CAUSE, "sides that are 2^31 bytes or more apart")                              \
+    X(BK_ONE_TABLE, CAUSE, "one pointer table for both sides")                                     \
+    X(BK_BEARING, CAUSE, "a destination on one side of the source")                                \
+    X(BK_EARLIER_CALLS, CAUSE, "earlier calls")                                                    \
+    X(BK_SAME_MEMORY, CAUSE, "the memory of an earlier call")
 
 #define BK_TRAIT_NAME(name, role, text) name,
 enum { BK_VIEW_TRAITS(BK_TRAIT_NAME) BK_VIEW_TRAIT_COUNT };

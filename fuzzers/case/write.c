@@ -1,5 +1,6 @@
 /* Writes a case as JSON, leaving out what has its default. The fuzz targets link this, so it uses
  * no JSON library. */
+#include "case/history.h"
 #include "case/operation.h"
 
 #include <stdlib.h>
@@ -112,6 +113,8 @@ static void write_memory(object *o, const bk_view *view) {
         array(o, "suboffsets", view->suboffsets, bk_array_length(view));
     if (view->rows != BK_ROWS_APART)
         bk_write_json_string(key(o, "rows"), bk_rows_names[view->rows]);
+    if (view->row_order != BK_RISING)
+        bk_write_json_string(key(o, "row_order"), bk_row_order_names[view->row_order]);
     number(o, "misalign", view->misalign, 0);
     if (view->readonly)
         fputs("true", key(o, "readonly"));
@@ -166,9 +169,35 @@ static void write_new_shape(FILE *out, const bk_view *view) {
     fputc('}', out);
 }
 
-void bk_write_case(FILE *out, const bk_case *c) {
+static void write_run(FILE *out, const bk_item_run *run) {
     object o = {out, "{"};
-    number(&o, "bufcheck", BK_CASE_VERSION, 0);
+    number(&o, "at", run->at, 0);
+    number(&o, "count", run->count, 0);
+    if (run->is_one_byte)
+        fprintf(key(&o, "byte"), "%" PRId64, run->byte);
+    hex(&o, "item", run->bytes, (size_t)run->size);
+    fputc('}', out);
+}
+
+static void write_contents(FILE *out, const char *name, const bk_contents *contents) {
+    if (!contents->is_set)
+        return;
+    fprintf(out, ",\n \"%s\": {", name);
+    object o = {out, ""};
+    number(&o, "hold", contents->hold, 1);
+    number(&o, "period", contents->period, 0);
+    if (contents->fills_gaps)
+        number(&o, "gaps", contents->gaps, -1);
+    for (int i = 0; i < contents->run_count; i++) {
+        fputs(i ? ", " : "[", i ? out : key(&o, "runs"));
+        write_run(out, &contents->runs[i]);
+    }
+    fputs(contents->run_count ? "]}" : "}", out);
+}
+
+/* Goes on with an object that is open, and leaves it so. */
+static void write_call(object o, const bk_case *c) {
+    FILE *out = o.out;
     bk_write_json_string(key(&o, "op"), bk_operations[c->op]->name);
     if (bk_is_kernel(c))
         bk_write_json_string(key(&o, "name"), c->kernel.name);
@@ -183,13 +212,19 @@ void bk_write_case(FILE *out, const bk_case *c) {
         array(&o, "axes", c->axes, bk_dims(&c->src));
     number(&o, "len", bk_len_argument(c), bk_main_view(c)->len);
     number(&o, "misalign", c->misalign, 0);
-    if (c->overlaps)
+    if (c->shares_table)
+        fprintf(key(&o, "one_table"), "%" PRId64, c->table_shift);
+    else if (c->overlaps)
         fprintf(key(&o, "overlap"), "%" PRId64, c->overlap);
     if (bk_uses(c, BK_USES_TRIM))
         array(&o, "trim", c->trim, 2);
     number(&o, "number", c->number, 0);
     number(&o, "first_byte", c->first_byte, 1);
     number(&o, "variant", c->variant, 0);
+    if (bk_has_page_offsets(c))
+        array(&o, "page_offsets", c->page_offsets, BK_ROLE_COUNT);
+    if (c->bearing != BK_EITHER_SIDE)
+        bk_write_json_string(key(&o, "dst_lies"), bk_bearing_names[c->bearing]);
     for (int side = 0; side < BK_MAX_VIEWS; side++) {
         if (bk_has_side(c, side))
             write_view(out, c, side);
@@ -198,6 +233,29 @@ void bk_write_case(FILE *out, const bk_case *c) {
         write_new_shape(out, &c->dst);
     if (bk_uses(c, BK_USES_STEPS))
         write_steps(out, c);
+    write_contents(out, "contents", &c->contents[BK_SOURCE]);
+    write_contents(out, "old_contents", &c->contents[BK_DESTINATION]);
+}
+
+static void write_history(FILE *out, const bk_case *c) {
+    const char *opening = ",\n \"earlier\": [\n {";
+    bk_earlier earlier;
+    BK_FOR_EACH_EARLIER (earlier, c) {
+        object o = {out, opening};
+        if (earlier.same_memory)
+            fputs("true", key(&o, "same_memory"));
+        number(&o, "times", earlier.times, 1);
+        write_call(o, &earlier.call);
+        opening = "},\n {";
+    }
+    fputs(bk_has_history(c) ? "}]" : "", out);
+}
+
+void bk_write_case(FILE *out, const bk_case *c) {
+    object o = {out, "{"};
+    number(&o, "bufcheck", BK_CASE_VERSION, 0);
+    write_call(o, c);
+    write_history(out, c);
     fputs("}\n", out);
 }
 

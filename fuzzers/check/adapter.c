@@ -52,7 +52,8 @@ bk_abilities bk_abilities_of(const bc_adapter *adapter) {
     bk_read_declaration(&declared, adapter, NULL, 0);
     bk_abilities abilities = {.lacks = adapter->lacks,
                               .promises = adapter->promises,
-                              .declared = bk_keep_declaration(&declared)};
+                              .declared = bk_keep_declaration(&declared),
+                              .takes_settings = true};
     const size_t first = offsetof(bc_adapter, get_pointer);
     for (size_t at = first; at < sizeof *adapter; at += sizeof(void *)) {
         void (*routine)(void);

@@ -55,7 +55,10 @@ void bk_run_watching_leaks(const bk_case *c, const bc_adapter *adapter, bk_verdi
     hooked = true;
     /* What only the first run keeps is set-up, not a leak. */
     for (int run = 0; run < 3; run++) {
-        if (!run_keeps_memory(c, adapter, verdict) || !has_lsan || searches >= MOST_SEARCHES)
+        /* A wrong answer that takes the first run is no failure of this case. */
+        bk_verdict again;
+        if (!run_keeps_memory(c, adapter, run ? &again : verdict) || !has_lsan ||
+            searches >= MOST_SEARCHES)
             return;
     }
     if (searches++ == 0 && !can_search())

@@ -1,6 +1,7 @@
 /* Every case ends with the same property: nothing changed but what the oracle changed too. */
 #include "check/run.h"
 
+#include "case/history.h"
 #include "report/describe.h"
 
 #include <string.h>
@@ -49,20 +50,30 @@ static void compare_arguments(const bk_scene *scene, bk_verdict *verdict) {
     }
 }
 
-double bk_patience(const bk_case *c) {
+static double allowance(const bk_case *c) {
     const bk_view *view = bk_main_view(c);
     if (!bk_uses(c, BK_USES_CONTENTS) || bk_case_flaw(c))
-        return BK_LEAST_PATIENCE;
+        return 0;
     const double steps = (double)bk_step_count(view) * (bk_dims(view) + 4) *
                          (bk_is_kernel(c) ? bk_view_count(c) + 1 : 1);
-    return BK_LEAST_PATIENCE + steps * 1e-6 + (double)view->len * 1e-7;
+    return steps * 1e-6 + (double)view->len * 1e-7;
 }
 
-void bk_run(const bk_case *c, const bc_adapter *adapter, bk_verdict *verdict) {
+double bk_patience(const bk_case *c) {
+    double seconds = BK_LEAST_PATIENCE + allowance(c);
+    bk_earlier earlier;
+    BK_FOR_EACH_EARLIER (earlier, c)
+        seconds += (double)earlier.times * (allowance(&earlier.call) + 1e-3);
+    return seconds;
+}
+
+/* A report's stack is cut at names that start with bk_run. */
+static void bk_run_call(const bk_case *c, bk_stage *stage, const bc_adapter *adapter,
+                        bk_verdict *verdict) {
     bk_verdict_clear(verdict);
     if (adapter->select_variant)
         adapter->select_variant((unsigned)c->variant);
-    bk_scene *scene = bk_scene_open(c);
+    bk_scene *scene = bk_scene_open_on(c, stage);
     bk_scene_fence(scene, true);
     if (bk_takes_views(scene, adapter))
         bk_operations[c->op]->check(scene, adapter, verdict);
@@ -77,4 +88,32 @@ void bk_run(const bk_case *c, const bc_adapter *adapter, bk_verdict *verdict) {
     compare_arguments(scene, verdict);
     verdict->declined &= !verdict->outcome;
     bk_scene_close(scene);
+}
+
+static _Atomic uint64_t *earlier_calls;
+
+void bk_count_earlier_calls_in(_Atomic uint64_t *counter) {
+    earlier_calls = counter;
+}
+
+void bk_run(const bk_case *c, const bc_adapter *adapter, bk_verdict *verdict) {
+    if (!bk_has_history(c) && !bk_is_staged(c)) {
+        bk_run_call(c, NULL, adapter, verdict);
+        return;
+    }
+    bk_stage stage;
+    bk_stage_open(&stage, c);
+    /* A worker's verdict is on the board, where it would outlast a crash in a later call. */
+    bk_verdict unheeded;
+    bk_verdict_clear(verdict);
+    bk_earlier earlier;
+    BK_FOR_EACH_EARLIER (earlier, c) {
+        for (int64_t i = 0; i < earlier.times; i++) {
+            bk_run_call(&earlier.call, earlier.same_memory ? &stage : NULL, adapter, &unheeded);
+            if (earlier_calls)
+                ++*earlier_calls;
+        }
+    }
+    bk_run_call(c, bk_is_staged(c) ? &stage : NULL, adapter, verdict);
+    bk_stage_close(&stage);
 }

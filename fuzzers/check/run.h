@@ -21,7 +21,12 @@ bool bk_takes_views(const struct bk_scene *scene, const bc_adapter *adapter);
 #define BK_LEAST_PATIENCE 2.0
 double bk_patience(const bk_case *c);
 
-/* Runs a case that has no problem and no excuse, in this process. */
+/* Sets a counter that rises after each earlier call, so that many slow ones are taken for no hang.
+ */
+void bk_count_earlier_calls_in(_Atomic uint64_t *counter);
+
+/* Runs a case that has no problem and no excuse, in this process. Of its earlier calls, only a
+ * crash counts. */
 void bk_run(const bk_case *c, const bc_adapter *adapter, bk_verdict *verdict);
 
 /* As bk_run, and asks LeakSanitizer if the case allocates more than it frees every time. After a

@@ -12,11 +12,12 @@
 
 void bk_make_twin(bk_case *twin, const bk_case *c) {
     *twin = *c;
-    twin->variant = 0;
+    twin->variant = twin->page_offsets[BK_SOURCE] = twin->page_offsets[BK_DESTINATION] = 0;
     for (bk_view *view = twin->views; view < twin->views + bk_view_count(c); view++) {
         view->has_strides = view->ndim > 0;
         view->has_suboffsets = false;
         view->rows = BK_ROWS_APART;
+        view->row_order = BK_RISING;
         view->misalign = 0;
         bk_pack_strides(view, 'C');
     }

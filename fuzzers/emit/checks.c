@@ -101,7 +101,7 @@ static void emit_early_pass(bk_emitter *e) {
     bk_verdict untouched = *e->verdict;
     untouched.outcome =
         untouched.outcome == BK_GAP_WRITTEN ? BK_WROTE_AND_REFUSED : untouched.outcome;
-    bk_emitter refused = {e->out, e->scene, &untouched, 0, NULL};
+    bk_emitter refused = {.out = e->out, .scene = e->scene, .verdict = &untouched};
     bk_emit_expect_unchanged(&refused);
     e->helpers |= refused.helpers;
     if (untouched.outcome == BK_EXIT)

@@ -22,7 +22,12 @@ enum {
     BK_HELPER_BYTE_OF = 1 << 17,
     BK_HELPER_ONE_OF = 1 << 8,
     BK_HELPER_TWIN = 1 << 9,
-    BK_HELPER_SAME_ITEMS = 1 << 10
+    BK_HELPER_SAME_ITEMS = 1 << 10,
+    BK_HELPER_COUNT_ITEMS = 1 << 11,
+    BK_HELPER_SET_ITEMS = 1 << 12,
+    BK_HELPER_PUT_LIST = 1 << 13,
+    BK_HELPER_ROOM = 1 << 14,
+    BK_HELPER_ROW_ORDER = 1 << 15
 };
 
 typedef struct bk_emitter {
@@ -31,6 +36,12 @@ typedef struct bk_emitter {
     const bk_verdict *verdict;
     unsigned helpers;
     const char *open_call; /* the type of `result`, until its call is closed */
+    int64_t allocations;   /* at the most */
+    bool has_variants, has_history;
+
+    /* For calls on the same memory */
+    size_t room_size;
+    char shared_arguments[4096]; /* their declarations */
 } bk_emitter;
 
 /* Literals and declarations (literals.c) */
@@ -45,12 +56,16 @@ void bk_emit_bytes(FILE *out, const unsigned char *bytes, int64_t size);
 void bk_emit_parameters(FILE *out, unsigned taken, const int64_t *parameters);
 
 const char *bk_number_literal(char buffer[static 32], int64_t value);
+
+/* On a stage, these declare the variable outside the function, so that every call has the same. */
 void bk_emit_numbers(bk_emitter *e, const char *name, const int64_t *values, int count);
 void bk_emit_format(bk_emitter *e, const char *name, const bk_view *view);
+void bk_share_argument(bk_emitter *e, const char *type, const char *name, int length);
 
 /* Blocks, pointer tables and views (memory.c) */
 
 void bk_emit_scene(bk_emitter *e);
+void bk_emit_contents(bk_emitter *e, bk_role role); /* contents.c */
 
 /* The call and its checks (checks.c) */
 
@@ -95,5 +110,7 @@ void bk_emit_kernel(bk_emitter *e);
 
 void bk_emit_helpers(FILE *out, const bk_emitter *e);
 void bk_emit_twin_helpers(FILE *out, const bk_emitter *e); /* twin_helpers.c */
+void bk_emit_contents_helpers(FILE *out, const bk_emitter *e);
+void bk_emit_if(FILE *out, bool wanted, const char *text);
 
 #endif

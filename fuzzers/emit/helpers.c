@@ -15,6 +15,7 @@ static const char fence[] =
     "#include <sanitizer/asan_interface.h>\n"
     "#else\n"
     "#define ASAN_POISON_MEMORY_REGION(start, size) ((void)(start), (void)(size))\n"
+    "#define ASAN_UNPOISON_MEMORY_REGION(start, size) ((void)(start), (void)(size))\n"
     "#endif\n";
 
 static const char back[] =
@@ -30,6 +31,16 @@ static const char back[] =
 static const char point[] = "static void point(unsigned char *slot, unsigned char *target) {\n"
                             "    memcpy(slot, &target, sizeof target);\n"
                             "}\n";
+
+static const char row_orders[] =
+    "#define reversed_row(n, rows) nth_row('r', n, rows)\n"
+    "#define rotated_row(n, rows) nth_row('o', n, rows)\n"
+    "#define swapped_row(n, rows) nth_row('s', n, rows)\n"
+    "static ptrdiff_t nth_row(char order, ptrdiff_t n, ptrdiff_t rows) {\n"
+    "    if (order == 's')\n"
+    "        return rows < 2 ? n : n + (n == rows / 2 - 1) - (n == rows / 2);\n"
+    "    return order == 'r' ? rows - 1 - n : (n + 1) % rows;\n"
+    "}\n";
 
 static const char number[] =
     "#define EXPECT(value, expected) expect(#value, value, expected)\n"
@@ -89,6 +100,25 @@ static const char item[] =
     "    return (ptrdiff_t)(at - (uintptr_t)block);\n"
     "}\n";
 
+static const char item_at[] =
+    "/* The item that comes at `rank` in C order. */\n"
+    "static unsigned char *item_at(const bc_view *view, ptrdiff_t rank) {\n"
+    "    unsigned char *at = (unsigned char *)view->buf;\n"
+    "    ptrdiff_t inner = view->len / view->itemsize;\n"
+    "    if (!view->strides)\n"
+    "        return at + rank * view->itemsize;\n"
+    "    for (int dim = 0; dim < view->ndim; dim++) {\n"
+    "        inner /= view->shape[dim];\n"
+    "        at += rank / inner % view->shape[dim] * view->strides[dim];\n"
+    "        if (view->suboffsets && view->suboffsets[dim] >= 0) {\n"
+    "            const unsigned char *slot = at;\n"
+    "            memcpy(&at, slot, sizeof at);\n"
+    "            at += view->suboffsets[dim];\n"
+    "        }\n"
+    "    }\n"
+    "    return at;\n"
+    "}\n";
+
 static const char byte_of[] =
     "static unsigned char *byte_of(const bc_view *view, ptrdiff_t i) {\n"
     "    return (unsigned char *)view->buf + i * (view->strides ? view->strides[0] : 1);\n"
@@ -103,6 +133,15 @@ static const char halt_on_undefined[] =
     "    return \"halt_on_error=1\";\n"
     "}\n";
 
+static const char watch_returned_frames[] =
+    "/* Shows a pointer to an earlier call's view that was kept. */\n"
+    "#ifdef __cplusplus\n"
+    "extern \"C\"\n"
+    "#endif\n"
+    "const char *__asan_default_options(void) {\n"
+    "    return \"detect_stack_use_after_return=1\";\n"
+    "}\n";
+
 static const char early_exit[] = "static int returned;\n\n"
                                  "static void fail_unless_returned(void) {\n"
                                  "    if (!returned)\n"
@@ -114,22 +153,44 @@ static void emit_block(FILE *out, const bk_emitter *e) {
     fprintf(out,
             "\nstatic void *allocations[%" PRId64 "];\n"
             "static size_t allocation_count;\n\n"
-            "/* Starts `misalign` bytes past a 64-byte boundary, and %s. */\n"
-            "static unsigned char *block(ptrdiff_t size, ptrdiff_t misalign, uint64_t first) {\n"
+            "/* Starts `offset` bytes past a multiple of `boundary`, and %s. */\n"
+            "static unsigned char *block(ptrdiff_t size, ptrdiff_t boundary, ptrdiff_t offset, "
+            "uint64_t first) {\n"
             "    ptrdiff_t lead = %s;\n"
-            "    if (posix_memalign(&allocations[allocation_count], 64, (size_t)(lead + size%s)))\n"
+            "    if (posix_memalign(&allocations[allocation_count], (size_t)boundary, "
+            "(size_t)(lead + size%s)))\n"
             "        abort();\n"
             "    unsigned char *base = (unsigned char *)allocations[allocation_count++] + lead;\n"
             "    fill(base, %s, first);\n%s"
             "    return base;\n"
             "}\n",
-            e->scene->block_count + 1 + (e->helpers & BK_HELPER_TWIN ? 2 * BK_MAX_VIEWS + 2 : 0),
-            margins ? "has a filled margin at each end" : "has its exact size",
-            margins ? "64 + misalign" : "size ? misalign : 64 + misalign", margins ? " + 64" : "",
-            margins ? "-lead, size + 64" : "0, size",
+            e->allocations, margins ? "has a filled margin at each end" : "has its exact size",
+            margins ? "boundary + offset" : "size ? offset : boundary + offset",
+            margins ? " + 64" : "", margins ? "-lead, size + 64" : "0, size",
             e->helpers & BK_HELPER_FENCE
                 ? "    ASAN_POISON_MEMORY_REGION(base - lead, (size_t)lead);\n"
                 : "");
+}
+
+static void emit_reused_block(FILE *out, const bk_emitter *e) {
+    fprintf(
+        out,
+        "\n/* Starts `offset` bytes into a page, in one of a row of rooms that stay in place. */\n"
+        "static unsigned char *reused_block(int room, ptrdiff_t size, ptrdiff_t offset, "
+        "uint64_t first) {\n"
+        "    static void *rooms;\n"
+        "    const size_t room_size = %zu;\n"
+        "    if (!rooms && posix_memalign(&rooms, 4096, %d * room_size))\n"
+        "        abort();\n"
+        "    unsigned char *start = (unsigned char *)rooms + (size_t)room * room_size;\n"
+        "    unsigned char *base = start + 4096 + offset;\n"
+        "    ASAN_UNPOISON_MEMORY_REGION(start, room_size);\n"
+        "    fill(base, -128, size + 64, first);\n"
+        "    ASAN_POISON_MEMORY_REGION(start, room_size);\n"
+        "    ASAN_UNPOISON_MEMORY_REGION(base, (size_t)size);\n"
+        "    return base;\n"
+        "}\n",
+        e->room_size, BK_ROOM_COUNT);
 }
 
 static void emit_sparse_block(FILE *out, const bk_emitter *e) {
@@ -155,7 +216,7 @@ static void emit_sparse_block(FILE *out, const bk_emitter *e) {
             : "");
 }
 
-static void emit_if(FILE *out, bool wanted, const char *text) {
+void bk_emit_if(FILE *out, bool wanted, const char *text) {
     if (wanted)
         fprintf(out, "\n%s", text);
 }
@@ -170,22 +231,33 @@ void bk_emit_helpers(FILE *out, const bk_emitter *e) {
         fputs("#include <sys/mman.h>\n", out);
     if ((e->helpers & BK_HELPER_SPARSE) || outcome == BK_HANG || outcome == BK_EXIT)
         fputs("#include <unistd.h>\n", out);
-    emit_if(out, e->helpers & BK_HELPER_FENCE, fence);
-    emit_if(out, outcome == BK_UNDEFINED, halt_on_undefined);
-    emit_if(out, true, "static int failures;\n");
-    emit_if(out, outcome == BK_EXIT, early_exit);
-    emit_if(out, e->helpers & (BK_HELPER_BLOCK | BK_HELPER_BACK), fill);
+    bk_emit_if(out, e->helpers & (BK_HELPER_FENCE | BK_HELPER_ROOM), fence);
+    bk_emit_if(out, e->has_history && bk_needs_sanitizers(outcome), watch_returned_frames);
+    bk_emit_if(out, outcome == BK_UNDEFINED, halt_on_undefined);
+    bk_emit_if(out, true, "static int failures;\n");
+    bk_emit_if(out, outcome == BK_EXIT, early_exit);
+    bk_emit_if(out,
+               e->helpers &
+                   (BK_HELPER_BLOCK | BK_HELPER_BACK | BK_HELPER_ROOM | BK_HELPER_COUNT_ITEMS),
+               fill);
     if (e->helpers & BK_HELPER_BLOCK)
         emit_block(out, e);
+    if (e->helpers & BK_HELPER_ROOM)
+        emit_reused_block(out, e);
     if (e->helpers & BK_HELPER_SPARSE)
         emit_sparse_block(out, e);
-    emit_if(out, e->helpers & BK_HELPER_BACK, back);
-    emit_if(out, e->helpers & BK_HELPER_POINT, point);
-    emit_if(out, e->helpers & BK_HELPER_NUMBER, number);
-    emit_if(out, e->helpers & BK_HELPER_REFUSAL, refusal);
-    emit_if(out, e->helpers & BK_HELPER_BYTES, bytes);
-    emit_if(out, e->helpers & BK_HELPER_ONE_OF, one_of);
-    emit_if(out, e->helpers & BK_HELPER_ITEM, item);
-    emit_if(out, e->helpers & BK_HELPER_BYTE_OF, byte_of);
+    bk_emit_if(out, e->helpers & BK_HELPER_BACK, back);
+    bk_emit_if(out, e->helpers & BK_HELPER_POINT, point);
+    bk_emit_if(out, e->helpers & BK_HELPER_ROW_ORDER, row_orders);
+    bk_emit_if(out, e->helpers & BK_HELPER_NUMBER, number);
+    bk_emit_if(out, e->helpers & BK_HELPER_REFUSAL, refusal);
+    bk_emit_if(out, e->helpers & BK_HELPER_BYTES, bytes);
+    bk_emit_if(out, e->helpers & BK_HELPER_ONE_OF, one_of);
+    bk_emit_if(out, e->helpers & BK_HELPER_ITEM, item);
+    bk_emit_if(out, e->helpers & BK_HELPER_BYTE_OF, byte_of);
+    bk_emit_if(out, e->helpers & (BK_HELPER_TWIN | BK_HELPER_PUT_LIST), item_at);
     bk_emit_twin_helpers(out, e);
+    bk_emit_contents_helpers(out, e);
+    if (*e->shared_arguments)
+        fprintf(out, "\n/* Arguments that stay in place. */\n%s", e->shared_arguments);
 }

@@ -33,7 +33,7 @@ static void emit_views(bk_emitter *e) {
 }
 
 static void emit_variant(bk_emitter *e, int64_t variant) {
-    if (e->scene->c->variant)
+    if (e->has_variants)
         fprintf(e->out, "    if (adapter->select_variant)\n        adapter->select_variant(%d);\n",
                 (int)variant);
 }

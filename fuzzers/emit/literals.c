@@ -1,5 +1,7 @@
 #include "emit/emit.h"
 
+#include <string.h>
+
 /* Octal escapes always have three digits, so they cannot swallow the next character. An escaped
  * question mark cannot start a trigraph. */
 static void emit_escaped(FILE *out, char c) {
@@ -32,6 +34,29 @@ const char *bk_number_literal(char buffer[static 32], int64_t value) {
     return buffer;
 }
 
+void bk_share_argument(bk_emitter *e, const char *type, const char *name, int length) {
+    char line[128];
+    if (length > 0)
+        snprintf(line, sizeof line, "static %s %s[%d];\n", type, name, length);
+    else
+        snprintf(line, sizeof line, "static %s %s;\n", type, name);
+    const size_t used = strlen(e->shared_arguments);
+    if (!strstr(e->shared_arguments, line))
+        snprintf(e->shared_arguments + used, sizeof e->shared_arguments - used, "%s", line);
+}
+
+static void open_array(const bk_emitter *e, const char *type, const char *name) {
+    fprintf(e->out, "    %s %s%s[] = ", type, e->scene->stage ? "new_" : "", name);
+}
+
+static void close_array(bk_emitter *e, const char *type, const char *name, int longest) {
+    fputs(";\n", e->out);
+    if (!e->scene->stage)
+        return;
+    bk_share_argument(e, type, name, longest);
+    fprintf(e->out, "    memcpy(%s, new_%s, sizeof new_%s);\n", name, name, name);
+}
+
 void bk_emit_numbers(bk_emitter *e, const char *name, const int64_t *values, int count) {
     if (count == 0) {
         /* C has no empty arrays, but the end of another one serves. */
@@ -39,7 +64,8 @@ void bk_emit_numbers(bk_emitter *e, const char *name, const int64_t *values, int
                 name);
         return;
     }
-    fprintf(e->out, "    ptrdiff_t %s[] = {", name);
+    open_array(e, "ptrdiff_t", name);
+    fputc('{', e->out);
     for (int i = 0; i < count; i++) {
         char number[32];
         fprintf(e->out, "%s%s",
@@ -48,13 +74,14 @@ void bk_emit_numbers(bk_emitter *e, const char *name, const int64_t *values, int
                          : ",\n        ",
                 bk_number_literal(number, values[i]));
     }
-    fputs("};\n", e->out);
+    fputc('}', e->out);
+    close_array(e, "ptrdiff_t", name, BK_MAX_DIMS);
 }
 
 void bk_emit_format(bk_emitter *e, const char *name, const bk_view *view) {
-    fprintf(e->out, "    char %s[] = ", name);
+    open_array(e, "char", name);
     bk_emit_string(e->out, view->format);
-    fputs(";\n", e->out);
+    close_array(e, "char", name, BK_MAX_FORMAT + 1);
 }
 
 void bk_emit_bytes(FILE *out, const unsigned char *bytes, int64_t size) {

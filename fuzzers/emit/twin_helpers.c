@@ -2,23 +2,6 @@
 #include "emit/emit.h"
 
 static const char twin[] =
-    "/* The item that comes at `rank` in C order. */\n"
-    "static unsigned char *item_at(const bc_view *view, ptrdiff_t rank) {\n"
-    "    unsigned char *at = (unsigned char *)view->buf;\n"
-    "    ptrdiff_t inner = view->len / view->itemsize;\n"
-    "    if (!view->strides)\n"
-    "        return at + rank * view->itemsize;\n"
-    "    for (int dim = 0; dim < view->ndim; dim++) {\n"
-    "        inner /= view->shape[dim];\n"
-    "        at += rank / inner % view->shape[dim] * view->strides[dim];\n"
-    "        if (view->suboffsets && view->suboffsets[dim] >= 0) {\n"
-    "            const unsigned char *slot = at;\n"
-    "            memcpy(&at, slot, sizeof at);\n"
-    "            at += view->suboffsets[dim];\n"
-    "        }\n"
-    "    }\n"
-    "    return at;\n"
-    "}\n\n"
     "/* Repeats `count` items in no order. The rank `needle` gets the one after them. */\n"
     "static void put_items(const bc_view *view, uint64_t count, ptrdiff_t needle, const char "
     "*items) {\n"
@@ -30,7 +13,7 @@ static const char twin[] =
     "    }\n"
     "}\n\n"
     "static unsigned char *zeros(size_t size) {\n"
-    "    return (unsigned char *)memset(block((ptrdiff_t)size, 0, 0), 0, size);\n"
+    "    return (unsigned char *)memset(block((ptrdiff_t)size, 4096, 0, 0), 0, size);\n"
     "}\n\n"
     "/* The same items, aligned and packed in C order. */\n"
     "static bc_view twin_of(const bc_view *view) {\n"
@@ -79,8 +62,6 @@ static const char same_items[] =
     "}\n";
 
 void bk_emit_twin_helpers(FILE *out, const bk_emitter *e) {
-    if (e->helpers & BK_HELPER_TWIN)
-        fprintf(out, "\n%s", twin);
-    if (e->helpers & BK_HELPER_SAME_ITEMS)
-        fprintf(out, "\n%s", same_items);
+    bk_emit_if(out, e->helpers & BK_HELPER_TWIN, twin);
+    bk_emit_if(out, e->helpers & BK_HELPER_SAME_ITEMS, same_items);
 }

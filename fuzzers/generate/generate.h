@@ -62,6 +62,9 @@ void bk_draw_item_format(bk_source *source, bk_view *view);
 /* Does so for half of all views, and for all if the limits list formats. */
 void bk_draw_view_format(bk_source *source, bk_view *view);
 
+/* Gives one format to those of the case's views that have any. A kernel's go by its first. */
+void bk_draw_shared_format(bk_source *source, bk_case *c);
+
 /* A format of the given size on every machine. generate/format.h has the others. */
 void bk_draw_format_of_size(bk_source *source, char *format, int64_t size);
 

@@ -1,8 +1,8 @@
 /* A literal is the second form of an input: the case's numbers themselves, where the first form
  * holds choices.
  *
- * A mutator can change one number of a literal and keep the rest, and an engine can find there
- * the operands of the comparisons that it sees. Numbers have 8 bytes, the lowest first.
+ * Stored corpora hold literals; new inputs are whole cases (whole.h). Numbers have 8 bytes, the
+ * lowest first.
  *
  *     order misalign first_byte ndim ITEMSIZE EXTENT... [INDEX...] [OVERLAP]
  *     for each view:  flags misalign [STRIDE...] [SUBOFFSET...]

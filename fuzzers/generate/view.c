@@ -1,6 +1,8 @@
 #include "case/geometry.h"
 #include "generate/fit.h"
 
+#include <string.h>
+
 static int64_t draw_misalignment(bk_source *source, const bk_view *view, unsigned wishes) {
     static const int near_boundaries[] = {1, 2, 4, 8, 16, 32, 48, 63};
     if (!bk_wants(source, wishes, BK_FEATURE_MISALIGNMENT, 3))
@@ -53,7 +55,7 @@ static bool is_affordable(const bk_case *c, const bk_view *view, bool is_generou
     bk_measure(&geometry, c, view);
     return geometry.pointers <= pointers && geometry.pointers <= BK_MAX_ROWS &&
            geometry.span <= (int64_t)1 << 38 &&
-           geometry.backed_bytes <= bk_min(8 * bytes + (is_generous ? 1 << 19 : 1 << 17), 1 << 25);
+           geometry.dense_bytes <= bk_min(8 * bytes + (is_generous ? 1 << 19 : 1 << 17), 1 << 25);
 }
 
 static void make_direct(bk_view *view) {
@@ -120,6 +122,21 @@ void bk_draw_view_format(bk_source *source, bk_view *view) {
     view->format[0] = '\0';
     if (view->has_format)
         bk_draw_item_format(source, view);
+}
+
+void bk_draw_shared_format(bk_source *source, bk_case *c) {
+    bk_view *first = &c->views[!bk_has_side(c, 0)];
+    const bk_view *model = NULL;
+    for (bk_view *view = first; view < first + bk_view_count(c); view++) {
+        view->has_format = lists_formats(source) || (bk_is_kernel(c) ? first : view)->has_format;
+        if (view->has_format && model)
+            memcpy(view->format, model->format, sizeof view->format);
+        else if (view->has_format)
+            bk_draw_item_format(source, view);
+        else
+            view->format[0] = '\0';
+        model = view->has_format ? view : model;
+    }
 }
 
 /* What an exporter hands out when it is not asked for a shape. */

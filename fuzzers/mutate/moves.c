@@ -1,5 +1,8 @@
 #include "mutate/moves.h"
 
+#include "generate/bounds.h"
+#include "generate/setting.h"
+
 /* What a move works on: the case, one of its views, and one dimension of that. */
 typedef struct spot {
     bk_source *source;
@@ -144,6 +147,8 @@ static void make_plain(const spot *s) {
     if (s->view->itemsize == 0 || s->view->itemsize > 16)
         bk_set_itemsize(s->c, 1 << bk_below(s->source, 4));
     s->view->misalign = 0;
+    if (bk_one_in(s->source, 2))
+        s->c->contents[BK_SOURCE] = s->c->contents[BK_DESTINATION] = (bk_contents){0};
     if (s->view->has_suboffsets) {
         s->view->has_suboffsets = false;
         bk_pack_strides(s->view, 'C');
@@ -178,6 +183,21 @@ static void change_flag(const spot *s) {
         s->c->first_byte = bk_byte(s->source);
 }
 
+/* By bytes, by items or by steps along a dimension. */
+static void change_overlap(const spot *s) {
+    if (s->c->shares_table) {
+        s->c->table_shift = draw_step(s->source);
+        return;
+    }
+    const int64_t stride = s->view->has_strides ? bk_abs(s->view->strides[s->dim]) : 1;
+    const int64_t units[] = {1, s->view->itemsize, stride, stride};
+    const int64_t unit = BK_PICK(s->source, units), step = bk_product(unit, draw_step(s->source));
+    const int64_t old = s->c->overlap;
+    const int64_t choices[] = {bk_wrapping_difference(0, old), step, bk_sum(old, step),
+                               bk_sum(old, step)};
+    s->c->overlap = BK_PICK(s->source, choices);
+}
+
 static void change_argument(const spot *s) {
     bk_case *c = s->c;
     if ((s->source->abilities.routines & BK_ROUTINE(select_variant)) && bk_one_in(s->source, 2))
@@ -187,12 +207,33 @@ static void change_argument(const spot *s) {
     else if (bk_uses(c, BK_USES_ORDER))
         c->order = bk_draw_any_order(s->source);
     else if (c->overlaps)
-        c->overlap =
-            bk_one_in(s->source, 4) ? -c->overlap : bk_sum(c->overlap, draw_step(s->source));
+        change_overlap(s);
     else if (bk_uses(c, BK_USES_INDICES))
         c->indices[s->dim] = bk_abs(draw_size(s, c->indices[s->dim], 33));
     else
         change_alignment(s);
+}
+
+/* An earlier move may have left numbers that the setting cannot be drawn for. */
+static bool takes_setting(const spot *s) {
+    if (!s->source->abilities.takes_settings || !bk_uses(s->c, BK_USES_CONTENTS))
+        return false;
+    bk_tidy_case(s->source, s->c, false);
+    return bk_case_is_in_bounds(s->c);
+}
+
+static void change_contents(const spot *s) {
+    if (bk_uses(s->c, BK_USES_VALUES) && takes_setting(s))
+        bk_vary_contents(s->source, s->c);
+    else
+        change_argument(s);
+}
+
+static void change_places(const spot *s) {
+    if (!takes_setting(s))
+        change_alignment(s);
+    else if (!bk_one_in(s->source, 2) || !bk_draw_row_order(s->source, s->c))
+        bk_draw_page_offsets(s->source, s->c);
 }
 
 typedef struct move {
@@ -221,6 +262,8 @@ static const move moves[] = {
     {change_alignment, 4, true},
     {change_flag, 1, true},
     {make_plain, 3, true},
+    {change_contents, 9, true},
+    {change_places, 5, true},
 };
 
 static const move *draw_move(bk_source *source, const bk_case *c) {

@@ -1,5 +1,4 @@
-/* Changes to a valid case whose views have shapes. The result need not be valid or affordable:
- * reading it back as a literal decides that. */
+/* Changes to a valid case whose views have shapes. The result need not be valid or affordable. */
 #ifndef BK_MOVES_H
 #define BK_MOVES_H
 
@@ -33,6 +32,16 @@ void bk_give_strides(bk_view *view);
 
 /* Does nothing unless the source's abilities are bk_is_limited (fit.c). */
 void bk_fit_case(bk_source *source, bk_case *c);
+
+/* Does that, and makes the parts of an edited case agree again. A format that no longer suits its
+ * items is drawn anew, and so is any with `redraws_format`. */
+void bk_tidy_case(bk_source *source, bk_case *c, bool redraws_format);
+
+/* Whether an engine may give the implementation this case. */
+bool bk_is_usable(const bk_case *c, const bk_abilities *abilities);
+
+/* Replaces the earlier calls with near relatives of the case's own (relatives.c). */
+void bk_draw_earlier_calls(bk_source *source, bk_case *c);
 
 /* One random change (moves.c). */
 void bk_move(bk_source *source, const bk_clues *clues, bk_case *c);

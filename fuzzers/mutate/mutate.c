@@ -1,11 +1,13 @@
 #include "mutate/mutate.h"
 
+#include "case/history.h"
 #include "case/limits.h"
+#include "generate/whole.h"
 #include "mutate/moves.h"
 
 #include <string.h>
 
-enum { MOST_TRIES = 8, CHOICES = 256, FORMAT_CHOICES = 16 };
+enum { MOST_TRIES = 8, CHOICES = 512 };
 
 typedef struct forebear {
     const uint8_t *input;
@@ -25,12 +27,9 @@ typedef struct mutant {
 } mutant;
 
 static void draw_afresh(const bk_mutator *mutator, uint64_t *state, mutant *m) {
-    m->size = BK_RANDOM_INPUT;
     m->origin = BK_BY_CHANCE;
     m->prospect = BK_AS_FRESH;
-    bk_random_bytes(state, m->bytes, m->size);
-    if (bk_random(state) % 2)
-        m->size = bk_make_plain(m->bytes, mutator->target, &mutator->abilities);
+    m->size = bk_fresh_input(m->bytes, mutator->target, &mutator->abilities, state);
 }
 
 /* A changed choice may ask for more of them, so random ones follow. */
@@ -50,7 +49,23 @@ static void change_choices(const bk_mutator *mutator, bk_source *source, uint64_
     }
 }
 
-static void change_numbers(bk_source *source, uint64_t *state, const forebear *parent, mutant *m) {
+/* Earlier calls matter for being like the last one, so they seldom outlive a change to it. */
+static void renew_history(bk_source *source, bk_case *c, bool is_changed) {
+    if (is_changed && bk_has_history(c) && bk_one_in(source, 4))
+        return;
+    const bool has_some = !is_changed || bk_one_in(source, bk_has_history(c) ? 2 : 24);
+    bk_forget_history(c);
+    if (has_some && source->abilities.takes_settings && bk_is_usable(c, &source->abilities))
+        bk_draw_earlier_calls(source, c);
+}
+
+static void change_history(bk_source *source, const forebear *parent, mutant *m) {
+    bk_case c = parent->c;
+    renew_history(source, &c, false);
+    m->size = bk_write_whole(m->bytes, sizeof m->bytes, &c);
+}
+
+static void change_numbers(bk_source *source, const forebear *parent, mutant *m) {
     bk_case c = parent->c;
     const bk_comparison *followed = bk_one_in(source, parent->is_lead ? 8 : 2)
                                         ? NULL
@@ -64,11 +79,9 @@ static void change_numbers(bk_source *source, uint64_t *state, const forebear *p
     m->wanted = by_lead && followed->is_constant ? followed->wanted : 0;
     while (bk_one_in(source, parent->is_lead ? 16 : 4))
         bk_move(source, parent->clues, &c);
-    bk_fit_case(source, &c);
-    m->size = bk_encode(m->bytes, &c);
-    const size_t choices = (size_t)bk_min(FORMAT_CHOICES, BK_MAX_INPUT - (int64_t)m->size);
-    bk_random_bytes(state, m->bytes + m->size, choices);
-    m->size += choices;
+    bk_tidy_case(source, &c, bk_one_in(source, 4));
+    renew_history(source, &c, true);
+    m->size = bk_write_whole(m->bytes, sizeof m->bytes, &c);
 }
 
 /* The input of size_from_format may be the format itself. */
@@ -87,21 +100,21 @@ static void change_text(const bk_mutator *mutator, bk_source *source, const fore
     memcpy(m->bytes + HEAD, format, m->size - HEAD);
 }
 
-static bool has_numbers(const bk_target *target, const bk_case *c) {
-    return target->takes_literals && !bk_is_flat(&c->src) && !bk_is_flat(&c->dst);
-}
-
 static void propose(const bk_mutator *mutator, uint64_t *state, const forebear *parent, mutant *m) {
     uint8_t choices[CHOICES];
     bk_random_bytes(state, choices, sizeof choices);
     bk_source source = {choices, sizeof choices, bk_abilities_for(&parent->c, &mutator->abilities)};
     const bk_target *target = mutator->target;
     const bool prefers_choices = !parent->is_lead && bk_one_in(&source, 6);
-    if (!parent->is_lead && bk_one_in(&source, 3))
+    const bool has_choices = bk_holds_choices(target, m->bytes, m->size);
+    /* The moves are for valid calls, and a whole case may be any. */
+    const bool has_numbers = bk_has_numbers(target, &parent->c) && !bk_case_flaw(&parent->c);
+    if ((!parent->is_lead && bk_one_in(&source, 3)) || (!has_choices && !has_numbers))
         draw_afresh(mutator, state, m);
-    else if (has_numbers(target, &parent->c) &&
-             (bk_is_literal(target, m->bytes, m->size) || !prefers_choices))
-        change_numbers(&source, state, parent, m);
+    else if (has_numbers && source.abilities.takes_settings && bk_one_in(&source, 12))
+        change_history(&source, parent, m);
+    else if (has_numbers && (!has_choices || !prefers_choices))
+        change_numbers(&source, parent, m);
     else if (parent->c.op == BK_SIZE_FROM_FORMAT && !prefers_choices)
         change_text(mutator, &source, parent, m);
     else
@@ -132,7 +145,7 @@ static void find_child(bk_mutator *mutator, const forebear *parent, mutant *m, s
         if (has_grown_by_chance(parent, m, &c))
             m->origin = BK_BY_CHANCE;
         if (c.op != BK_SIZE_FROM_FORMAT &&
-            (!has_numbers(mutator->target, &c) || bk_main_view(&c)->len == 0))
+            (!bk_has_numbers(mutator->target, &c) || bk_main_view(&c)->len == 0))
             m->prospect = BK_NO_PROSPECT;
         if (m->size > 0 && bk_afford(&mutator->budget, &c, m->origin))
             return;

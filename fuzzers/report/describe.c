@@ -1,5 +1,7 @@
 #include "report/describe.h"
 
+#include "case/history.h"
+
 #include <stdlib.h>
 
 static void write_array(FILE *out, const char *name, bool present, const int64_t *values,
@@ -39,6 +41,8 @@ void bk_write_view(FILE *out, const bk_case *c, const bk_view *view) {
         write_array(out, "suboffsets", true, view->suboffsets, view);
     if (view->rows != BK_ROWS_APART)
         fprintf(out, ", rows %s", bk_rows_names[view->rows]);
+    if (view->row_order != BK_RISING)
+        fprintf(out, ", rows %s", bk_row_order_names[view->row_order]);
     if (view->misalign)
         fprintf(out, ", misaligned by %" PRId64, view->misalign);
     if (view->readonly)
@@ -57,7 +61,38 @@ static void write_parameters(FILE *out, unsigned taken, const int64_t *parameter
     }
 }
 
-void bk_write_call(FILE *out, const bk_case *c) {
+static void write_run(FILE *out, const bk_item_run *run) {
+    if (run->is_one_byte)
+        fprintf(out, "byte %" PRId64 " of ", run->byte);
+    if (run->count == 1)
+        fprintf(out, "item %" PRId64, run->at);
+    else if (run->count)
+        fprintf(out, "%" PRId64 " items from %" PRId64, run->count, run->at);
+    else if (run->at)
+        fprintf(out, "the items from %" PRId64, run->at);
+    else
+        fputs("all", out);
+    fputs(" set to ", out);
+    bk_write_bytes(out, run->bytes, run->size);
+}
+
+static void write_contents(FILE *out, const char *label, const bk_contents *contents) {
+    if (!contents->is_set)
+        return;
+    fprintf(out, "\n  %s: counting", label);
+    if (contents->hold > 1)
+        fprintf(out, ", each %" PRId64 " times", contents->hold);
+    if (contents->period)
+        fprintf(out, ", and again after %" PRId64, contents->period);
+    for (int i = 0; i < contents->run_count; i++) {
+        fputs("; ", out);
+        write_run(out, &contents->runs[i]);
+    }
+    if (contents->fills_gaps)
+        fprintf(out, "; gaps set to %02x", (unsigned)contents->gaps);
+}
+
+static void write_one_call(FILE *out, const bk_case *c) {
     fprintf(out, "  %s", bk_routine_name(c));
     write_parameters(out, bk_operations[c->op]->parameters, c->parameters);
     if (bk_uses(c, BK_USES_AXES)) {
@@ -79,12 +114,20 @@ void bk_write_call(FILE *out, const bk_case *c) {
         fprintf(out, ", len %" PRId64, bk_len_argument(c));
     if (c->misalign)
         fprintf(out, ", contiguous side misaligned by %" PRId64, c->misalign);
-    if (c->overlaps)
+    if (c->shares_table)
+        fprintf(out, ", dst's pointers %" PRId64 " after src's in one table", c->table_shift);
+    else if (c->overlaps)
         fprintf(out, ", dst's data %" PRId64 " bytes after src's", c->overlap);
     if (bk_uses(c, BK_USES_NUMBER))
         fprintf(out, ", value %" PRId64, c->number);
     if (c->variant)
         fprintf(out, ", variant %" PRId64, c->variant);
+    if (bk_has_page_offsets(c)) {
+        fputs(", page offsets ", out);
+        bk_write_tuple(out, c->page_offsets, BK_ROLE_COUNT);
+    }
+    if (c->bearing != BK_EITHER_SIDE)
+        fprintf(out, ", the destination %s the source", bk_bearing_names[c->bearing]);
     if (bk_uses(c, BK_USES_TRIM)) {
         fputs(", block trimmed by ", out);
         bk_write_tuple(out, c->trim, 2);
@@ -99,7 +142,29 @@ void bk_write_call(FILE *out, const bk_case *c) {
         fprintf(out, "\n  step %td: %s", step - c->steps + 1, bk_action_names[step->action]);
         write_parameters(out, bk_action_parameters[step->action], step->parameters);
     }
+    write_contents(out, "items", &c->contents[BK_SOURCE]);
+    write_contents(out, "old items", &c->contents[BK_DESTINATION]);
     fputc('\n', out);
+}
+
+void bk_write_call(FILE *out, const bk_case *c) {
+    write_one_call(out, c);
+    const char *opening = "after";
+    bk_earlier earlier;
+    BK_FOR_EACH_EARLIER (earlier, c) {
+        fprintf(out, "  %s, on %s memory", opening, earlier.same_memory ? "the same" : "other");
+        if (earlier.times > 1)
+            fprintf(out, ", %" PRId64 " times", earlier.times);
+        fputs(":\n", out);
+        char *words;
+        size_t size;
+        FILE *text = bk_open_text(&words, &size);
+        write_one_call(text, &earlier.call);
+        fclose(text);
+        bk_write_indented(out, words);
+        free(words);
+        opening = "and then";
+    }
 }
 
 static void list_traits(FILE *out, const char **separator, uint64_t set, const char *const *texts,

@@ -9,7 +9,8 @@ __attribute__((weak)) void __asan_poison_memory_region(const volatile void *star
 __attribute__((weak)) void __asan_unpoison_memory_region(const volatile void *start, size_t size);
 // NOLINTEND(bugprone-reserved-identifier)
 
-enum { LINE = 64, GROWTH = 1 << 21, RESERVED = 1 << 28, LEAST_GUARD = 256, MOST_GUARD = 1 << 16 };
+enum { LINE = 64, PAGE = 4096 };
+enum { GROWTH = 1 << 21, RESERVED = 1 << 28, LEAST_GUARD = 256, MOST_GUARD = 1 << 16 };
 
 /* Hands out memory in order, and starts again once all of it is back. The first `open` bytes are
  * accessible; in a guarded arena, those that are not handed out are poisoned. */
@@ -58,8 +59,8 @@ static bool open_up_to(arena *a, size_t end) {
 }
 
 /* NULL if the arena is not in use, or is full. */
-static void *lend(arena *a, size_t size, size_t guard) {
-    const size_t start = (a->used + guard + LINE - 1) / LINE * LINE;
+static void *lend(arena *a, size_t size, size_t guard, size_t boundary, size_t offset) {
+    const size_t start = a->used + guard + ((offset - a->used - guard) & (boundary - 1));
     if (!a->base || size > RESERVED || !open_up_to(a, start + size + guard))
         return NULL;
     a->used = start + size + guard;
@@ -75,25 +76,44 @@ static bool take_back(arena *a, const void *memory) {
     return true;
 }
 
-void *bk_take_guarded(size_t size) {
+static void *take(size_t size, size_t boundary, size_t offset) {
     const size_t guard = size < MOST_GUARD ? LEAST_GUARD + size : MOST_GUARD;
-    void *memory = lend(&guarded, size, guard);
-    if (memory)
+    void *memory = lend(&guarded, size, guard, boundary, offset);
+    if (memory) {
         bk_poison(memory, size, false);
-    else if (posix_memalign(&memory, LINE, size) != 0)
+        return memory;
+    }
+    if (posix_memalign(&memory, boundary, offset + size) != 0)
         bk_internal_error("out of memory");
-    return memory;
+    bk_poison(memory, offset, true);
+    return (char *)memory + offset;
 }
 
-void bk_return_guarded(void *memory, size_t size) {
+static void give_back(void *memory, size_t size, size_t boundary) {
     if (take_back(&guarded, memory))
         bk_poison(memory, (size + LINE - 1) / LINE * LINE, true);
     else
-        free(memory);
+        free((char *)memory - (uintptr_t)memory % boundary);
+}
+
+void *bk_take_guarded(size_t size) {
+    return take(size, LINE, 0);
+}
+
+void *bk_take_in_page(size_t size, size_t offset) {
+    return take(size, PAGE, offset);
+}
+
+void bk_return_guarded(void *memory, size_t size) {
+    give_back(memory, size, LINE);
+}
+
+void bk_return_in_page(void *memory, size_t size) {
+    give_back(memory, size, PAGE);
 }
 
 void *bk_take_scratch(size_t count, size_t size) {
-    void *memory = count <= RESERVED / size ? lend(&scratch, count * size, 1) : NULL;
+    void *memory = count <= RESERVED / size ? lend(&scratch, count * size, 1, LINE, 0) : NULL;
     return memory ? memory : bk_reallocate(NULL, count, size);
 }
 

@@ -13,6 +13,10 @@ void bk_use_arenas(void);
 void *bk_take_guarded(size_t size);
 void bk_return_guarded(void *memory, size_t size);
 
+/* The same, `offset` bytes into a page of 4096. That is a multiple of 64. */
+void *bk_take_in_page(size_t size, size_t offset);
+void bk_return_in_page(void *memory, size_t size);
+
 /* For the kit alone. bk_return_scratch takes NULL. */
 void *bk_take_scratch(size_t count, size_t size);
 void bk_return_scratch(void *memory);

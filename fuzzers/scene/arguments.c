@@ -9,26 +9,32 @@ static size_t lead_of(size_t size) {
     return size ? 0 : BK_ALIGNMENT;
 }
 
-static bk_pin *add_pin(bk_scene *scene, size_t size) {
+static bk_pin *add_pin(bk_scene *scene, size_t size, void *staged) {
     if (scene->pin_count == BK_MAX_PINS)
         bk_internal_error("too many arguments");
     bk_pin *pin = &scene->pins[scene->pin_count++];
-    char *memory = bk_take_guarded(lead_of(size) + size);
-    *pin = (bk_pin){.memory = memory + lead_of(size), .size = size};
+    *pin = (bk_pin){.memory = staged, .size = size, .is_staged = staged != NULL};
+    if (!staged)
+        pin->memory = (char *)bk_take_guarded(lead_of(size) + size) + lead_of(size);
     return pin;
 }
 
 void *bk_output(bk_scene *scene, size_t size) {
-    return memset(add_pin(scene, size)->memory, BK_UNSET_BYTE, size);
+    return memset(add_pin(scene, size, NULL)->memory, BK_UNSET_BYTE, size);
 }
 
-const void *bk_pin_bytes(bk_scene *scene, const char *owner, const char *name, const void *bytes,
-                         size_t size) {
-    bk_pin *pin = add_pin(scene, size);
+static const void *pin_on(bk_stage *stage, bk_scene *scene, const char *owner, const char *name,
+                          const void *bytes, size_t size) {
+    bk_pin *pin = add_pin(scene, size, stage ? bk_stage_argument(stage, owner, name, size) : NULL);
     pin->owner = owner;
     pin->name = name;
     pin->original = memcpy(bk_take_scratch(size, 1), bytes, size);
     return memcpy(pin->memory, bytes, size);
+}
+
+const void *bk_pin_bytes(bk_scene *scene, const char *owner, const char *name, const void *bytes,
+                         size_t size) {
+    return pin_on(NULL, scene, owner, name, bytes, size);
 }
 
 ptrdiff_t *bk_pin_numbers(bk_scene *scene, const char *owner, const char *name,
@@ -37,13 +43,14 @@ ptrdiff_t *bk_pin_numbers(bk_scene *scene, const char *owner, const char *name,
     native[0] = 0;
     for (int i = 0; i < count; i++)
         native[i] = (ptrdiff_t)values[i];
-    return (ptrdiff_t *)bk_pin_bytes(scene, owner, name, native, (size_t)count * sizeof *native);
+    return (ptrdiff_t *)pin_on(scene->stage, scene, owner, name, native,
+                               (size_t)count * sizeof *native);
 }
 
 const char *bk_pin_format(bk_scene *scene, const char *owner, const bk_view *view) {
     if (!view->has_format)
         return NULL;
-    return bk_pin_bytes(scene, owner, "format", view->format, strlen(view->format) + 1);
+    return pin_on(scene->stage, scene, owner, "format", view->format, strlen(view->format) + 1);
 }
 
 void bk_pin_view(bk_scene *scene, bk_side *side) {
@@ -61,13 +68,15 @@ void bk_pin_view(bk_scene *scene, bk_side *side) {
         view.strides = bk_pin_numbers(scene, side->name, "strides", spec->strides, count);
     if (spec->has_suboffsets)
         view.suboffsets = bk_pin_numbers(scene, side->name, "suboffsets", spec->suboffsets, count);
-    side->view = (bc_view *)bk_pin_bytes(scene, side->name, NULL, &view, sizeof view);
+    side->view = (bc_view *)pin_on(scene->stage, scene, side->name, NULL, &view, sizeof view);
 }
 
 void bk_release_pins(bk_scene *scene) {
     for (int i = 0; i < scene->pin_count; i++) {
         const bk_pin *pin = &scene->pins[i];
-        bk_return_guarded((char *)pin->memory - lead_of(pin->size), lead_of(pin->size) + pin->size);
+        if (!pin->is_staged)
+            bk_return_guarded((char *)pin->memory - lead_of(pin->size),
+                              lead_of(pin->size) + pin->size);
         bk_return_scratch((void *)pin->original);
     }
     scene->pin_count = 0;

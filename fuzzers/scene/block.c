@@ -45,26 +45,38 @@ void bk_block_open(bk_block *block, int64_t misalign) {
     block->is_placed = !block->sparse && place && place(place_context, block, misalign);
     if (block->is_placed)
         return;
+    const int64_t offset = bk_max(block->page_offset, 0);
     if (block->sparse) {
-        open_sparse(block, misalign);
+        open_sparse(block, offset + misalign);
         return;
     }
     const bool margins = margins_wanted || !bk_can_poison();
     /* An allocator may round 0 bytes up to 1, so an empty block is the end of a larger one. */
     block->lead = misalign + (margins || block->size == 0 ? BK_ALIGNMENT : 0);
     block->tail = margins ? BK_ALIGNMENT : 0;
-    block->base = (unsigned char *)bk_take_guarded(whole_size(block)) + block->lead;
+    const int64_t start = BK_PAGE + offset + misalign - block->lead;
+    if (block->room)
+        bk_poison(block->room + start, whole_size(block), false);
+    unsigned char *memory = block->room ? block->room + start
+                            : block->page_offset == BK_ANYWHERE
+                                ? bk_take_guarded(whole_size(block))
+                                : bk_take_in_page(whole_size(block), (size_t)(start % BK_PAGE));
+    block->base = memory + block->lead;
 }
 
 void bk_block_close(bk_block *block) {
     if (block->is_placed)
         return;
-    if (!block->sparse) {
-        bk_return_guarded(block->base - block->lead, whole_size(block));
-        return;
-    }
-    const int64_t page = page_size();
-    munmap(block->base - block->lead - page, whole_size(block) + 2 * (size_t)page);
+    unsigned char *memory = block->base - block->lead;
+    const size_t size = whole_size(block);
+    if (block->sparse)
+        munmap(memory - page_size(), size + 2 * (size_t)page_size());
+    else if (block->room)
+        bk_poison(memory, (size_t)bk_round_up((int64_t)size, BK_ALIGNMENT), true);
+    else if (block->page_offset == BK_ANYWHERE)
+        bk_return_guarded(memory, size);
+    else
+        bk_return_in_page(memory, size);
 }
 
 void bk_block_page_bounds(const bk_block *block, int64_t *start, int64_t *end) {
@@ -78,29 +90,8 @@ void bk_block_back(const bk_block *block, int64_t start, int64_t end) {
         bk_internal_error("cannot back a sparse block: %s", strerror(errno));
 }
 
-/* A call to memcpy would have AddressSanitizer check both ranges first. */
-static void copy_short_run(unsigned char *to, const unsigned char *from, int64_t size) {
-    enum { VECTOR = 16 };
-    for (int64_t at = 0; at + VECTOR < size; at += VECTOR)
-        memcpy(to + at, from + at, VECTOR);
-    if (size >= VECTOR)
-        memcpy(to + size - VECTOR, from + size - VECTOR, VECTOR);
-    for (int64_t at = 0; size < VECTOR && at < size; at++)
-        to[at] = from[at];
-}
-
 void bk_block_fill(const bk_block *block, int64_t start, int64_t end) {
-    static unsigned char counting[512];
-    if (!counting[1]) {
-        for (size_t i = 0; i < sizeof counting; i++)
-            counting[i] = (unsigned char)i;
-    }
-    while (start < end) {
-        const uint64_t n = (uint64_t)(block->first + start);
-        const int64_t run = bk_min(end - start, 256 - (int64_t)(n & 255));
-        copy_short_run(block->base + start, counting + bk_pattern(n), run);
-        start += run;
-    }
+    bk_put_pattern(block->base + start, end - start, block->first + start);
 }
 
 void bk_block_fence(const bk_block *block, bool closed) {

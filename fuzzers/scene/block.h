@@ -4,17 +4,16 @@
 
 #include "case/geometry.h"
 
-/* Emitted tests repeat this formula. It does not come round again after 2^8, 2^16 or 2^32 bytes,
- * so a truncated offset finds other values. */
-static inline unsigned char bk_pattern(uint64_t n) {
-    return (unsigned char)(n + (n >> 8) * 37 + (n >> 16) * 101 + (n >> 32) * 59);
-}
+enum { BK_ANYWHERE = -1 };
 
 typedef struct bk_block {
     unsigned char *base;
     int64_t size;
-    int64_t lead, tail; /* watched bytes before and after, which are out of bounds */
-    int64_t first;      /* the pattern's counter at offset 0 */
+    int64_t lead, tail;      /* watched bytes before and after, which are out of bounds */
+    int64_t first;           /* the pattern's counter at offset 0 */
+    int64_t page_offset;     /* of its first line, or BK_ANYWHERE */
+    unsigned char *room;     /* on a stage, or NULL */
+    const bk_contents *gaps; /* whose byte fills it in place of the pattern, or NULL */
     bool sparse;
     bool is_placed; /* its memory is a placer's */
     const struct bk_side *owner;
@@ -31,7 +30,7 @@ typedef bool bk_block_placer(void *context, bk_block *block, int64_t misalign);
 /* Sets who is asked first for the blocks that this thread opens. NULL is nobody. */
 void bk_place_blocks_with(bk_block_placer *placer, void *context);
 
-/* Allocates a block whose size, first and sparse are set. */
+/* Allocates a block whose fields from size to sparse are set, but for lead and tail. */
 void bk_block_open(bk_block *block, int64_t misalign);
 void bk_block_close(bk_block *block);
 

@@ -4,6 +4,7 @@
 
 #include "case/operation.h"
 #include "scene/block.h"
+#include "scene/stage.h"
 #include "scene/tour.h"
 
 typedef struct bk_placement {
@@ -27,6 +28,7 @@ typedef struct bk_pin {
     void *memory;
     const unsigned char *original; /* NULL if the call may write it */
     size_t size;
+    bool is_staged;
 } bk_pin;
 
 enum { BK_MAX_PINS = 24 };
@@ -34,7 +36,9 @@ enum { BK_MAX_PINS = 24 };
 typedef struct bk_scene {
     const bk_case *c;
     oracle_flaw flaw;
-    union { /* as in the case */
+    bk_stage *stage;      /* or NULL */
+    unsigned taken_rooms; /* a bit for each */
+    union {               /* as in the case */
         struct {
             bk_side src, dst;
         };
@@ -51,6 +55,7 @@ typedef struct bk_scene {
 
 /* The case has no problem, and outlives the scene. */
 bk_scene *bk_scene_open(const bk_case *c);
+bk_scene *bk_scene_open_on(const bk_case *c, bk_stage *stage);
 void bk_scene_close(bk_scene *scene);
 
 /* Closes the margins for the length of a call. */
@@ -58,6 +63,15 @@ void bk_scene_fence(const bk_scene *scene, bool closed);
 
 void *bk_real_address(const bk_scene *scene, oracle_address at);
 oracle_address bk_row_address(const bk_side *side, int level, int64_t row);
+int bk_room_of(const bk_stage *stage, const bk_block *block);
+
+/* Rows with a block each start this much further into a page than the row before, while they are
+ * few enough for a page each. */
+enum { BK_ROW_SHIFT = 21 * BK_ALIGNMENT, BK_MAX_PLACED_ROWS = 256 };
+
+/* The side that a role's contents go to, and the view that numbers its items. */
+const bk_side *bk_side_in_role(const bk_scene *scene, bk_role role);
+const oracle_view *bk_items_in_role(const bk_scene *scene, bk_role role);
 
 /* Arguments at their exact size (arguments.c) */
 

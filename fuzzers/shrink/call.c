@@ -34,8 +34,8 @@ void bk_shrink_call(bk_shrinker *s) {
     try_transposing(s);
 
     bk_case candidate = *best;
-    candidate.overlaps = false;
-    candidate.overlap = 0;
+    candidate.overlaps = candidate.shares_table = false;
+    candidate.overlap = candidate.table_shift = 0;
     bk_attempt(s, &candidate);
     candidate = *best;
     candidate.first_byte = 1;
@@ -44,9 +44,9 @@ void bk_shrink_call(bk_shrinker *s) {
     candidate.overlap = bk_abs(best->overlap);
     bk_attempt(s, &candidate);
 
-    const int64_t *const numbers[] = {&best->misalign,   &best->overlap, &best->len_error,
-                                      &best->first_byte, &best->trim[0], &best->trim[1],
-                                      &best->variant};
+    const int64_t *const numbers[] = {&best->misalign,   &best->overlap,    &best->len_error,
+                                      &best->first_byte, &best->trim[0],    &best->trim[1],
+                                      &best->variant,    &best->table_shift};
     for (size_t i = 0; i < BK_COUNT(numbers); i++)
         bk_lower_field(s, numbers[i], 1);
     for (int dim = 0; bk_uses(best, BK_USES_INDICES) && dim < bk_dims(&best->src); dim++)

@@ -78,6 +78,7 @@ static void pack(bk_view *view, int order) {
 static void drop_suboffsets(bk_view *view, int repack) {
     view->has_suboffsets = false;
     view->rows = BK_ROWS_APART;
+    view->row_order = BK_RISING;
     if (repack)
         pack(view, 'C');
 }
@@ -178,6 +179,9 @@ static void try_flags(bk_shrinker *s, int side) {
     bk_attempt(s, &candidate);
     candidate = *bk_best(s);
     candidate.views[side].rows = BK_ROWS_APART;
+    bk_attempt(s, &candidate);
+    candidate = *bk_best(s);
+    candidate.views[side].row_order = BK_RISING;
     bk_attempt(s, &candidate);
     /* The two sides of a copy can only gain a shape together. */
     candidate = *bk_best(s);

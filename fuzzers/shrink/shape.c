@@ -3,6 +3,7 @@
 #include "shrink/shrinker.h"
 
 #include "case/geometry.h"
+#include "case/history.h"
 
 #include <string.h>
 
@@ -101,18 +102,11 @@ static void edit_view(bk_view *view, edit e, int policy) {
         bk_wrapping_sum(bk_shape_len(view), bk_wrapping_difference(old.len, bk_shape_len(&old)));
 }
 
-static int64_t data_size(const bk_case *c, const bk_view *view) {
-    bk_geometry geometry;
-    if (bk_measure(&geometry, c, view))
-        return 0;
-    return bk_data_level(&geometry)->size * bk_data_level(&geometry)->rows;
-}
-
 /* Keeps the number of bytes that two sides share at their ends. */
 static void keep_shared_bytes(bk_case *c, const bk_case *old) {
     c->overlap =
-        old->overlap + (old->overlap > 0 ? data_size(c, &c->src) - data_size(old, &old->src)
-                                         : data_size(old, &old->dst) - data_size(c, &c->dst));
+        old->overlap + (old->overlap > 0 ? bk_data_size(c, &c->src) - bk_data_size(old, &old->src)
+                                         : bk_data_size(old, &old->dst) - bk_data_size(c, &c->dst));
 }
 
 /* Keeps a slice's bounds as far from the end as they were. */
@@ -144,6 +138,59 @@ static void follow_with_arguments(bk_case *c, const bk_case *old, edit e, int po
         c->overlap = ((c->overlap > 0) - (c->overlap < 0)) * bk_abs(c->src.itemsize);
 }
 
+/* Keeps the end of each block that has a place of its own about where it was in its page. */
+static void keep_ends_in_page(bk_case *c, const bk_case *old) {
+    for (bk_role role = 0; role < BK_ROLE_COUNT; role++) {
+        const bk_view *view = bk_view_in_role(c, role);
+        const int64_t lost =
+            view ? bk_data_size(old, bk_view_in_role(old, role)) - bk_data_size(c, view)
+                 : bk_wrapping_difference(bk_main_view(old)->len, bk_main_view(c)->len);
+        if (c->page_offsets[role] != bk_usual_page_offsets[role])
+            c->page_offsets[role] =
+                bk_wrapping_sum(c->page_offsets[role], lost) & (BK_PAGE - BK_ALIGNMENT);
+    }
+}
+
+typedef struct joint_edit {
+    edit e;
+    const int *policies;
+    const bk_case *last; /* before the edit */
+} joint_edit;
+
+static void edit_like_call(bk_case *call, const void *context) {
+    const joint_edit *j = context;
+    const bk_view *like = bk_main_view(j->last), *view = bk_main_view(call);
+    if (!bk_uses(call, BK_USES_SHAPE) || view->ndim != like->ndim ||
+        (j->e.kind == SET_EXTENT && view->shape[j->e.dim] != like->shape[j->e.dim]) ||
+        (j->e.kind == SET_ITEMSIZE && view->itemsize != like->itemsize))
+        return;
+    const bk_case old = *call;
+    for (int side = 0; side < BK_MAX_VIEWS; side++) {
+        if (bk_has_side(call, side))
+            edit_view(&call->views[side], j->e, j->policies[side > 0 && bk_has_side(call, 0)]);
+    }
+    follow_with_arguments(call, &old, j->e, j->policies[0]);
+}
+
+/* The same edit, with one more thing kept as it was. */
+static bool try_variations(bk_shrinker *s, const bk_case *edited, const joint_edit *j) {
+    bk_case candidate = *edited;
+    if (bk_has_history(edited) && bk_edit_earlier_calls(&candidate, edit_like_call, j) &&
+        bk_attempt(s, &candidate))
+        return true;
+    if (bk_has_page_offsets(edited)) {
+        candidate = *edited;
+        keep_ends_in_page(&candidate, bk_best(s));
+        if (bk_attempt(s, &candidate))
+            return true;
+    }
+    if (!edited->overlaps)
+        return false;
+    candidate = *edited;
+    keep_shared_bytes(&candidate, bk_best(s));
+    return bk_attempt(s, &candidate);
+}
+
 /* `sides` has a bit for each. */
 static bool try_edit_on(bk_shrinker *s, edit e, int sides) {
     static const int policies[][2] = {{KEEP_STRIDES, KEEP_STRIDES},
@@ -159,12 +206,8 @@ static bool try_edit_on(bk_shrinker *s, edit e, int sides) {
                 edit_view(&candidate.views[side], e, policies[i][side > 0]);
         }
         follow_with_arguments(&candidate, bk_best(s), e, policies[i][0]);
-        if (bk_attempt(s, &candidate))
-            return true;
-        if (!candidate.overlaps)
-            continue;
-        keep_shared_bytes(&candidate, bk_best(s));
-        if (bk_attempt(s, &candidate))
+        if (bk_attempt(s, &candidate) ||
+            try_variations(s, &candidate, &(joint_edit){e, policies[i], bk_best(s)}))
             return true;
     }
     return false;

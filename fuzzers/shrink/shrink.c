@@ -5,9 +5,11 @@
  * failure. MINIMIZE keeps that, and may add extents of 1 or drop every dimension. */
 #include "shrink/shrinker.h"
 
+#include "case/history.h"
 #include "generate/fit.h"
 #include "generate/sweep.h"
 #include "mutate/moves.h"
+#include "shrink/size.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -20,11 +22,6 @@ static const uint64_t spacing =
 static const uint64_t fewest_items =
     TRAIT(SCALAR) | TRAIT(UNIT_EXTENT) | TRAIT(IDLE_STRIDE) | TRAIT(ODD_ITEMSIZE);
 
-typedef struct measure {
-    int64_t oddness;
-    int64_t size[7]; /* most significant first */
-} measure;
-
 typedef enum stage { ISOLATE, GENERALIZE, MINIMIZE } stage;
 
 struct bk_shrinker {
@@ -32,7 +29,7 @@ struct bk_shrinker {
     bk_abilities abilities; /* for its routine */
     bk_shrunk *best;
     bk_traits traits;
-    measure measure;
+    bk_size measure;
     stage stage;
     bool stopped;
     bool needs_values; /* a kernel fails only with some of them */
@@ -48,89 +45,12 @@ const bk_limits *bk_best_limits(const bk_shrinker *s) {
     return bk_limits_of(&s->abilities);
 }
 
-static void count_number(measure *m, int64_t value) {
-    m->size[4] += bk_abs(value) >> 32;
-    m->size[5] += (bk_abs(value) & UINT32_MAX) * 2 + (value < 0);
+const bk_abilities *bk_shrinker_abilities(const bk_shrinker *s) {
+    return &s->options->abilities;
 }
 
-static void measure_view(measure *m, const bk_view *view) {
-    m->size[0] += bk_dims(view);
-    m->size[1] += bk_min(bk_product(bk_step_count(view), bk_max(bk_abs(bk_itemsize(view)), 1)),
-                         INT64_MAX / BK_MAX_VIEWS);
-    m->size[2] += bk_min(bk_abs(view->itemsize), INT64_MAX / BK_MAX_VIEWS);
-    count_number(m, view->misalign);
-    count_number(m, view->ndim);
-    count_number(m, bk_wrapping_difference(view->len, bk_shape_len(view)));
-    for (int dim = 0; dim < view->ndim; dim++) {
-        count_number(m, view->has_shape ? view->shape[dim] : 0);
-        count_number(m, view->has_strides ? view->strides[dim] : 0);
-        if (view->has_suboffsets) {
-            count_number(m, view->suboffsets[dim]);
-            m->size[3] += view->suboffsets[dim] >= 0;
-        }
-    }
-    m->size[3] += (int64_t)strlen(view->format) + view->data_size;
-    for (int64_t i = 0; i < view->data_size; i++)
-        m->size[6] += view->data[i];
-    for (const char *at = view->format; *at; at++)
-        m->size[6] += *at == 'b' ? 0 : (unsigned char)*at;
-}
-
-static void measure_parameters(measure *m, const bk_case *c) {
-    for (int step = -1; step < c->step_count; step++) {
-        for (int i = 0; i < BK_PARAMETER_COUNT; i++) {
-            const int64_t value = step < 0 ? c->parameters[i] : c->steps[step].parameters[i];
-            count_number(m, value);
-            m->size[3] += value < 0;
-        }
-    }
-    m->size[0] += c->step_count;
-    for (int dim = 0; bk_uses(c, BK_USES_AXES) && dim < bk_dims(&c->src); dim++) {
-        m->size[3] += c->axes[dim] != dim;
-        count_number(m, c->axes[dim]);
-    }
-    if (bk_uses(c, BK_USES_NEW_SHAPE))
-        m->size[3] += c->dst.ndim + bk_min(bk_abs(c->dst.itemsize), INT32_MAX);
-}
-
-static measure measure_case(const bk_case *c, bk_traits traits) {
-    const bk_traits causes = bk_causes(traits);
-    /* Gaps count for half, as the plainest way not to be packed. */
-    measure m = {.oddness = INT64_C(2) * __builtin_popcountll(causes.call)};
-    for (int side = 0; side < BK_MAX_VIEWS; side++) {
-        if (!bk_has_side(c, side))
-            continue;
-        const uint64_t set =
-            bk_is_kernel(c) ? bk_causes((bk_traits){.src = bk_view_traits(c, &c->views[side])}).src
-            : side          ? causes.dst
-                            : causes.src;
-        m.oddness += 2 * __builtin_popcountll(set) - ((set & TRAIT(GAPS)) != 0);
-        measure_view(&m, &c->views[side]);
-    }
-    const int64_t numbers[] = {c->overlap, c->len_error, c->misalign, c->first_byte,
-                               c->trim[0], c->trim[1],   c->variant,  c->number};
-    for (size_t i = 0; i < BK_COUNT(numbers); i++)
-        count_number(&m, numbers[i]);
-    for (int dim = 0; bk_uses(c, BK_USES_INDICES) && dim < bk_dims(&c->src); dim++)
-        count_number(&m, c->indices[dim]);
-    measure_parameters(&m, c);
-    return m;
-}
-
-static bool is_less(const measure *a, const measure *b, bool oddness_first) {
-    enum { COUNTS = 2 };
-    for (size_t i = 0; i < BK_COUNT(a->size); i++) {
-        if (i == (oddness_first ? 0 : COUNTS) && a->oddness != b->oddness)
-            return a->oddness < b->oddness;
-        if (a->size[i] != b->size[i])
-            return a->size[i] < b->size[i];
-    }
-    return false;
-}
-
-bool bk_is_smaller(const bk_case *a, const bk_case *b) {
-    const measure left = measure_case(a, bk_traits_of(a)), right = measure_case(b, bk_traits_of(b));
-    return is_less(&left, &right, false);
+bool bk_has_stopped(const bk_shrinker *s) {
+    return s->stopped;
 }
 
 static bool view_may_become(const bk_shrinker *s, uint64_t was, uint64_t is) {
@@ -179,7 +99,7 @@ static void adopt(bk_shrinker *s, const bk_case *c, const bk_verdict *verdict) {
     s->best->c = *c;
     s->best->verdict = *verdict;
     s->traits = bk_traits_of(c);
-    s->measure = measure_case(c, s->traits);
+    s->measure = bk_size_of(c, s->traits);
     s->steps++;
 }
 
@@ -198,6 +118,11 @@ static bool fails_alike(const bk_shrinker *s, const bk_verdict *verdict) {
            (is_stray(verdict->outcome) || verdict->outcome == BK_WRONG_ITEMS);
 }
 
+bool bk_fails_alike(bk_shrinker *s, const bk_case *c) {
+    bk_verdict verdict;
+    return run(s, c, &verdict) && fails_alike(s, &verdict);
+}
+
 static void fit_views(const bk_shrinker *s, bk_case *c) {
     if (!bk_is_limited(&s->abilities) || !bk_uses(c, BK_USES_MEMORY) || s->traits.flaw)
         return;
@@ -213,8 +138,8 @@ static void fit_views(const bk_shrinker *s, bk_case *c) {
 /* Whether the candidate is a step forward, should it fail alike. */
 static bool is_simpler(const bk_shrinker *s, const bk_case *candidate) {
     const bk_traits traits = bk_traits_of(candidate);
-    const measure m = measure_case(candidate, traits);
-    return may_become(s, traits) && is_less(&m, &s->measure, s->stage != MINIMIZE);
+    const bk_size m = bk_size_of(candidate, traits);
+    return may_become(s, traits) && bk_is_less(&m, &s->measure, s->stage != MINIMIZE);
 }
 
 static bool adopt_if_alike(bk_shrinker *s, const bk_case *candidate) {
@@ -231,6 +156,15 @@ static bool adopt_if_alike(bk_shrinker *s, const bk_case *candidate) {
     return true;
 }
 
+/* A cache takes one call for another only while they stay alike. */
+static bool adopt_with_like_history(bk_shrinker *s, const bk_case *candidate) {
+    if (!bk_has_history(candidate) || !bk_has_same_history(candidate, bk_best(s)))
+        return false;
+    bk_case followed = *candidate;
+    return bk_follow_with_history(&followed, bk_best(s)) && is_simpler(s, &followed) &&
+           adopt_if_alike(s, &followed);
+}
+
 bool bk_attempt(bk_shrinker *s, bk_case *candidate) {
     if (s->stopped)
         return false;
@@ -240,7 +174,7 @@ bool bk_attempt(bk_shrinker *s, bk_case *candidate) {
     fit_views(s, candidate);
     if (!is_simpler(s, candidate))
         return false;
-    if (adopt_if_alike(s, candidate))
+    if (adopt_with_like_history(s, candidate) || adopt_if_alike(s, candidate))
         return true;
     /* In another layout the values that mattered are in other places. */
     for (int first = 0; s->needs_values && first < OTHER_VALUES; first++) {
@@ -305,6 +239,41 @@ void bk_lower_field(bk_shrinker *s, const int64_t *field, int64_t unit) {
     bk_lower(s, bk_round_up(bk_abs(*field), unit) / unit, propose_field, &move);
 }
 
+/* The failure may be that of an earlier call, which then becomes the last. */
+static void stop_at_failing_call(bk_shrinker *s) {
+    const bk_case whole = *bk_best(s);
+    int count = 0;
+    bk_earlier earlier;
+    BK_FOR_EACH_EARLIER (earlier, &whole) {
+        bk_case start = earlier.call;
+        start.history = whole.history;
+        bk_replace_earlier(&start, count++, whole.history.count, NULL);
+        bk_verdict verdict;
+        if (run(s, &start, &verdict) && fails_alike(s, &verdict)) {
+            adopt(s, &start, &verdict);
+            s->abilities = bk_abilities_for(&start, &s->options->abilities);
+            return;
+        }
+    }
+}
+
+/* A failure that comes on one side only would come and go with the allocator. */
+static void settle_bearing(bk_shrinker *s) {
+    bk_case above = *bk_best(s), below = above;
+    if (!s->abilities.takes_settings || !bk_uses(&above, BK_USES_VALUES) || above.overlaps ||
+        above.bearing != BK_EITHER_SIDE)
+        return;
+    above.bearing = BK_ABOVE;
+    below.bearing = BK_BELOW;
+    const bool fails_above = bk_fails_alike(s, &above), fails_below = bk_fails_alike(s, &below);
+    const bk_case *failing = fails_above ? &above : &below;
+    bk_verdict verdict;
+    if (fails_above == fails_below || !run(s, failing, &verdict) || !fails_alike(s, &verdict))
+        return;
+    adopt(s, failing, &verdict);
+    s->best->cause.call |= TRAIT(BEARING);
+}
+
 /* A failed round trip is clearer as the one call that failed, and is the same finding. */
 static void split_round_trip(bk_shrinker *s) {
     const bk_op halves[] = {BK_TO_CONTIGUOUS, BK_FROM_CONTIGUOUS};
@@ -315,6 +284,10 @@ static void split_round_trip(bk_shrinker *s) {
         half.first_byte = bk_best(s)->first_byte;
         half.variant = bk_best(s)->variant;
         half.views[side] = *bk_best_view(s, side);
+        half.history = bk_best(s)->history;
+        half.contents[side] = bk_best(s)->contents[side];
+        half.contents[BK_SOURCE] = bk_best(s)->contents[BK_SOURCE];
+        half.page_offsets[side] = bk_best(s)->page_offsets[side];
         bk_verdict verdict;
         if (run(s, &half, &verdict) && verdict.outcome)
             adopt(s, &half, &verdict);
@@ -331,6 +304,8 @@ static void for_each_view(bk_shrinker *s, unsigned part, void (*moves)(bk_shrink
 static void shrink_to_fixed_point(bk_shrinker *s) {
     for (int64_t before = -1; before != s->steps && !s->stopped;) {
         before = s->steps;
+        bk_drop_earlier_calls(s);
+        bk_shrink_setting(s);
         s->needs_values = s->needs_values || depends_on_values(s);
         for_each_view(s, BK_USES_MEMORY, bk_shrink_features);
         bk_shrink_call(s);
@@ -339,6 +314,9 @@ static void shrink_to_fixed_point(bk_shrinker *s) {
             bk_shrink_shape(s);
         for_each_view(s, BK_USES_MEMORY, bk_shrink_strides);
         for_each_view(s, BK_USES_FORMAT, bk_shrink_format);
+        /* Last, since on their own they may come to be unlike the call that they are taken for. */
+        if (before == s->steps)
+            bk_shrink_earlier_calls(s);
     }
 }
 
@@ -354,7 +332,11 @@ static bool try_small_layouts(bk_shrinker *s) {
     const bool is_swept = best.op == BK_IS_CONTIGUOUS || best.op == BK_TO_CONTIGUOUS ||
                           best.op == BK_FROM_CONTIGUOUS || best.op == BK_COPY ||
                           bk_is_kernel(&best);
-    if (!is_swept || s->traits.flaw || bk_main_view(&best)->len > MOST_BYTES * least_itemsize(s))
+    const uint64_t setting = TRAIT(SOURCE_VALUES) | TRAIT(DESTINATION_VALUES) |
+                             TRAIT(PLACE_IN_PAGE) | TRAIT(BEARING) | TRAIT(ONE_TABLE) |
+                             TRAIT(EARLIER_CALLS);
+    if (!is_swept || s->traits.flaw || (s->traits.call & setting) ||
+        bk_main_view(&best)->len > MOST_BYTES * least_itemsize(s))
         return false;
     /* A candidate that crashes costs a new process. */
     s->other_failures = 0;
@@ -397,8 +379,10 @@ void bk_shrink(bk_shrunk *result, const bk_shrink_options *options) {
     s->abilities = bk_abilities_for(&result->c, &options->abilities);
     s->best = result;
     s->traits = bk_traits_of(&result->c);
-    s->measure = measure_case(&result->c, s->traits);
+    s->measure = bk_size_of(&result->c, s->traits);
+    stop_at_failing_call(s);
     split_round_trip(s);
+    settle_bearing(s);
 
     const bk_traits original = s->traits;
     shrink_to_fixed_point(s);
@@ -412,6 +396,7 @@ void bk_shrink(bk_shrunk *result, const bk_shrink_options *options) {
     shrink_to_fixed_point(s);
     if (options->generalize && try_small_layouts(s))
         shrink_to_fixed_point(s);
+    settle_bearing(s);
     const uint64_t kept = fewest_items | spacing;
     result->cause.src &= s->traits.src | kept;
     result->cause.dst &= s->traits.dst | kept;

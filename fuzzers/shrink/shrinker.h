@@ -9,6 +9,11 @@ typedef struct bk_shrinker bk_shrinker;
 
 const bk_case *bk_best(const bk_shrinker *s);
 const bk_limits *bk_best_limits(const bk_shrinker *s);
+const bk_abilities *bk_shrinker_abilities(const bk_shrinker *s);
+bool bk_has_stopped(const bk_shrinker *s);
+
+/* Runs a case, and keeps nothing of it. */
+bool bk_fails_alike(bk_shrinker *s, const bk_case *c);
 
 /* True if the candidate is simpler, allowed, and fails alike; it is then the best. */
 bool bk_attempt(bk_shrinker *s, bk_case *candidate);
@@ -31,6 +36,16 @@ void bk_shrink_shape(bk_shrinker *s);
 void bk_shrink_features(bk_shrinker *s, int side);
 void bk_shrink_strides(bk_shrinker *s, int side);
 void bk_shrink_format(bk_shrinker *s, int side);
+void bk_shrink_setting(bk_shrinker *s);
+void bk_drop_earlier_calls(bk_shrinker *s);
+void bk_shrink_earlier_calls(bk_shrinker *s);
+
+/* These two return whether they changed the earlier calls. */
+bool bk_edit_earlier_calls(bk_case *c, void (*edit)(bk_case *call, const void *context),
+                           const void *context);
+
+/* Whatever an earlier call had in common with `old`, it then has in common with the case. */
+bool bk_follow_with_history(bk_case *c, const bk_case *old);
 
 /* Renumbers dim and axes after `count` dimensions from `first` on are gone. */
 void bk_forget_dimensions(bk_case *c, int old_ndim, int first, int count);

@@ -175,7 +175,7 @@ static void emit_copy(bk_emitter *e) {
 
 const bk_operation bk_assign_slice_operation = {
     .name = "assign_slice",
-    .uses = BK_USES_SRC | BK_USES_DST | BK_USES_ITEMS | BK_USES_OVERLAP,
+    .uses = BK_USES_SRC | BK_USES_DST | BK_USES_ITEMS | BK_USES_VALUES | BK_USES_OVERLAP,
     .parameters = BK_TAKES(DIM) | BK_TAKES_SLICE,
     .routines = BK_ROUTINE(assign_slice),
     .flaw = flaw,
@@ -188,7 +188,7 @@ const bk_operation bk_assign_slice_operation = {
 
 const bk_operation bk_copy_to_object_operation = {
     .name = "copy_to_object",
-    .uses = BK_USES_DST | BK_USES_ITEMS | BK_USES_BYTES | BK_USES_ORDER,
+    .uses = BK_USES_DST | BK_USES_ITEMS | BK_USES_VALUES | BK_USES_BYTES | BK_USES_ORDER,
     .routines = BK_ROUTINE(copy_to_object),
     .flaw = bk_contiguous_copy_flaw,
     .problem = dst_problem,

@@ -14,7 +14,7 @@ static void emit(bk_emitter *e) {
 
 const bk_operation bk_copy_operation = {
     .name = "copy",
-    .uses = BK_USES_SRC | BK_USES_DST | BK_USES_ITEMS | BK_USES_OVERLAP,
+    .uses = BK_USES_SRC | BK_USES_DST | BK_USES_ITEMS | BK_USES_VALUES | BK_USES_OVERLAP,
     .routines = BK_ROUTINE(copy),
     .flaw = bk_copy_flaw,
     .check = check,

@@ -18,7 +18,7 @@ static void emit(bk_emitter *e) {
 
 const bk_operation bk_from_contiguous_operation = {
     .name = "from_contiguous",
-    .uses = BK_USES_DST | BK_USES_ITEMS | BK_USES_BYTES | BK_USES_ORDER,
+    .uses = BK_USES_DST | BK_USES_ITEMS | BK_USES_VALUES | BK_USES_BYTES | BK_USES_ORDER,
     .routines = BK_ROUTINE(from_contiguous),
     .flaw = bk_contiguous_copy_flaw,
     .check = check,

@@ -1,10 +1,8 @@
-/* From bytes to a case and back. An input opens with the operation, if the target has several,
- * the variant, and the form, if the target takes literals. */
+/* From bytes to a case and back. Unless an input is a whole case, it opens with the operation, if
+ * the target has several, the variant, and the form, if the target takes literals. */
 #include "case/limits.h"
 #include "generate/literal.h"
-#include "generate/plain.h"
-#include "generate/sweep.h"
-#include "mutate/moves.h"
+#include "generate/whole.h"
 #include "targets/target.h"
 
 #include <string.h>
@@ -38,19 +36,14 @@ static bk_op draw_operation(bk_source *source, const bk_target *target) {
     return offered[mixed && count > 0 ? bk_byte(source) % (unsigned)count : 0];
 }
 
-static bk_op only_operation(const bk_target *target) {
-    return (bk_op)__builtin_ctzll(target->operations);
-}
-
-/* Also narrows the source's abilities to those for the case. */
-static void start_case(bk_source *source, bk_case *c, const bk_target *target, bk_op op,
-                       unsigned variant) {
+void bk_start_case(bk_source *source, bk_case *c, const bk_target *target, bk_op op,
+                   unsigned variant) {
     bk_case_init(c, op);
     if (bk_is_kernel(c))
         c->kernel = bk_find_kernel(&source->abilities, target->name)->signature;
     source->abilities = bk_abilities_for(c, &source->abilities);
-    c->variant = variant;
-    c->overlaps = target->takes_literals && (target->promises & BC_PROMISES_OVERLAP);
+    c->variant = source->abilities.routines & BK_ROUTINE(select_variant) ? variant : 0;
+    c->overlaps = bk_is_overlap_target(target);
 }
 
 /* With no limits, a literal keeps the meaning that it has in stored corpora. */
@@ -60,11 +53,13 @@ static bool is_within_limits(const bk_case *c, const bk_abilities *abilities) {
 
 size_t bk_decode(bk_case *c, const bk_target *target, const bk_abilities *abilities,
                  const uint8_t *data, size_t size) {
+    const size_t whole = bk_read_whole(c, data, size);
+    if (whole && bk_makes_cases_like(target, c))
+        return whole;
     bk_source source = {data, size, *abilities};
     const bk_op op = draw_operation(&source, target);
-    const unsigned byte = bk_byte(&source);
-    const unsigned variant = abilities->routines & BK_ROUTINE(select_variant) ? byte : 0;
-    start_case(&source, c, target, op, variant);
+    const unsigned variant = bk_byte(&source);
+    bk_start_case(&source, c, target, op, variant);
     size_t unread = size;
     if (target->takes_literals && bk_byte(&source) == LITERAL_FORM) {
         bk_source literal = source;
@@ -72,14 +67,15 @@ size_t bk_decode(bk_case *c, const bk_target *target, const bk_abilities *abilit
             return size - literal.size;
         /* Bytes that are no literal serve as choices. Those that showed it count as read. */
         unread = literal.size;
-        start_case(&source, c, target, op, variant);
+        bk_start_case(&source, c, target, op, variant);
     }
     target->draw(&source, c);
     return size - (unread < source.size ? unread : source.size);
 }
 
-bool bk_is_literal(const bk_target *target, const uint8_t *data, size_t size) {
-    return target->takes_literals && size > 1 && data[1] == LITERAL_FORM;
+bool bk_holds_choices(const bk_target *target, const uint8_t *data, size_t size) {
+    return bk_input_version(data, size) == 1 &&
+           !(target->takes_literals && size > 1 && data[1] == LITERAL_FORM);
 }
 
 size_t bk_encode(uint8_t out[static BK_MAX_INPUT], const bk_case *c) {
@@ -90,52 +86,4 @@ size_t bk_encode(uint8_t out[static BK_MAX_INPUT], const bk_case *c) {
     out[1] = LITERAL_FORM;
     memcpy(out + 2, literal, size);
     return 2 + size;
-}
-
-void bk_random_input(uint8_t input[static BK_RANDOM_INPUT], const bk_target *target, uint64_t seed,
-                     uint64_t number) {
-    uint64_t state = bk_hash(bk_random(&seed), target->name, strlen(target->name)) + number;
-    state = bk_random(&state);
-    bk_random_bytes(&state, input, BK_RANDOM_INPUT);
-}
-
-/* A literal ends with the choice among listed formats. */
-static size_t encode_with_choices(uint8_t out[static BK_MAX_INPUT], const bk_case *c,
-                                  bk_source *source) {
-    const uint8_t choice = (uint8_t)bk_byte(source);
-    const size_t size = bk_encode(out, c);
-    if (!source->abilities.limits || size == BK_MAX_INPUT)
-        return size;
-    out[size] = choice;
-    return size + 1;
-}
-
-size_t bk_make_plain(uint8_t input[static BK_MAX_INPUT], const bk_target *target,
-                     const bk_abilities *abilities) {
-    bk_source source = {input, BK_RANDOM_INPUT, *abilities};
-    bk_case c;
-    start_case(&source, &c, target, only_operation(target), bk_byte(&source));
-    if (!target->is_swept || !bk_uses(&c, BK_USES_CONTENTS))
-        return BK_RANDOM_INPUT;
-    bk_draw_plain_transfer(&source, &c);
-    bk_fit_case(&source, &c);
-    return encode_with_choices(input, &c, &source);
-}
-
-size_t bk_numbered_input(uint8_t input[static BK_MAX_INPUT], const bk_target *target,
-                         const bk_abilities *abilities, uint64_t seed, uint64_t number) {
-    enum { PAST_ANY_SWEEP = 1 << 16 };
-    bk_random_input(input, target, seed, number);
-    if (target->is_swept && number % 2 == 0 && number < PAST_ANY_SWEEP) {
-        bk_source source = {input, BK_RANDOM_INPUT, *abilities};
-        bk_case c;
-        start_case(&source, &c, target, only_operation(target), 0);
-        if (bk_sweep(&c, number / 2)) {
-            c.first_byte = bk_is_kernel(&c) ? bk_byte(&source) : c.first_byte;
-            bk_fit_case(&source, &c);
-            if (!bk_case_problem(&c) && !bk_case_excuse(&c, abilities))
-                return encode_with_choices(input, &c, &source);
-        }
-    }
-    return number % 4 == 3 ? bk_make_plain(input, target, abilities) : BK_RANDOM_INPUT;
 }

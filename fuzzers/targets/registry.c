@@ -105,8 +105,7 @@ int bk_list_kernel(const char *name, bool is_declared) {
 
 bool bk_is_routine_of(uint64_t targets, const bk_case *c) {
     for (int i = 0; i < bk_target_count; i++) {
-        if ((targets & BK_BIT(i)) && (bk_targets[i]->operations & BK_BIT(c->op)) &&
-            (!bk_is_kernel(c) || strcmp(bk_targets[i]->name, c->kernel.name) == 0))
+        if ((targets & BK_BIT(i)) && bk_makes_cases_like(bk_targets[i], c))
             return true;
     }
     return false;

@@ -27,7 +27,7 @@ static void check(bk_scene *scene, const bc_adapter *adapter, bk_verdict *verdic
 static void emit(bk_emitter *e) {
     const int64_t len = e->scene->c->src.len;
     e->helpers |= BK_HELPER_BLOCK;
-    fprintf(e->out, "    unsigned char *between = block(%" PRId64 ", 0, 0);\n", len);
+    fprintf(e->out, "    unsigned char *between = block(%" PRId64 ", 64, 0, 0);\n", len);
     bk_emit_call(e, "int ", "to_contiguous", "between, &src, %" PRId64, len);
     bk_emit_call_end_with_order(e);
     fprintf(e->out,
@@ -41,7 +41,7 @@ static void emit(bk_emitter *e) {
 
 const bk_operation bk_round_trip_operation = {
     .name = "round_trip",
-    .uses = BK_USES_SRC | BK_USES_DST | BK_USES_ITEMS | BK_USES_ORDER,
+    .uses = BK_USES_SRC | BK_USES_DST | BK_USES_ITEMS | BK_USES_VALUES | BK_USES_ORDER,
     .routines = BK_ROUTINE(to_contiguous) | BK_ROUTINE(from_contiguous),
     .problem = problem,
     .check = check,

@@ -27,7 +27,8 @@ enum { BK_MAX_INPUT = 4096, BK_RANDOM_INPUT = 512, BK_MAX_TARGETS = 64 };
 #define BK_ALL_ABILITIES                                                                           \
     ((bk_abilities){.promises =                                                                    \
                         BC_PROMISES_VALIDATION | BC_PROMISES_OVERLAP | BC_PROMISES_FORMAT_RULES,   \
-                    .routines = UINT64_MAX})
+                    .routines = UINT64_MAX,                                                        \
+                    .takes_settings = true})
 
 /* bufcheck's own, and then each kernel that this process has heard of (registry.c). */
 extern const bk_target *bk_targets[BK_MAX_TARGETS];
@@ -40,6 +41,24 @@ bool bk_is_reserved_name(const char *name);
 
 static inline bool bk_is_kernel_target(const bk_target *target) {
     return target->operations == BK_BIT(BK_KERNEL);
+}
+
+static inline bool bk_is_overlap_target(const bk_target *target) {
+    return target->takes_literals && (target->promises & BC_PROMISES_OVERLAP);
+}
+
+static inline bk_op bk_only_operation(const bk_target *target) {
+    return (bk_op)__builtin_ctzll(target->operations);
+}
+
+static inline bool bk_makes_cases_like(const bk_target *target, const bk_case *c) {
+    return (target->operations & BK_BIT(c->op)) &&
+           (!bk_is_kernel(c) || strcmp(target->name, c->kernel.name) == 0);
+}
+
+/* Whether the mutator's moves suit the case. */
+static inline bool bk_has_numbers(const bk_target *target, const bk_case *c) {
+    return target->takes_literals && !bk_is_flat(&c->src) && !bk_is_flat(&c->dst);
 }
 
 /* Whether one of the targets, each a BK_BIT of its index, makes cases of this routine. */
@@ -63,12 +82,17 @@ size_t bk_decode(bk_case *c, const bk_target *target, const bk_abilities *abilit
 
 /* Writes a case of a target that takes literals as one, but for its formats. Returns the size. */
 size_t bk_encode(uint8_t out[static BK_MAX_INPUT], const bk_case *c);
-bool bk_is_literal(const bk_target *target, const uint8_t *data, size_t size);
+bool bk_holds_choices(const bk_target *target, const uint8_t *data, size_t size);
 
-/* For the three copies and for kernels, turns a random input into a literal of a plain case.
- * Returns the size. */
-size_t bk_make_plain(uint8_t input[static BK_MAX_INPUT], const bk_target *target,
-                     const bk_abilities *abilities);
+/* Makes the simplest case, and narrows the source's abilities to those for it. */
+void bk_start_case(bk_source *source, bk_case *c, const bk_target *target, bk_op op,
+                   unsigned variant);
+
+/* New inputs (fresh.c) */
+
+/* For an engine. Returns the size. */
+size_t bk_fresh_input(uint8_t input[static BK_MAX_INPUT], const bk_target *target,
+                      const bk_abilities *abilities, uint64_t *state);
 
 /* The input that a seeded run gives its `number`th case: the sweep takes turns with random ones
  * for as long as it lasts. Returns the size. */

@@ -18,7 +18,7 @@ static void emit(bk_emitter *e) {
 
 const bk_operation bk_to_contiguous_operation = {
     .name = "to_contiguous",
-    .uses = BK_USES_SRC | BK_USES_ITEMS | BK_USES_BYTES | BK_USES_ORDER,
+    .uses = BK_USES_SRC | BK_USES_ITEMS | BK_USES_VALUES | BK_USES_BYTES | BK_USES_ORDER,
     .routines = BK_ROUTINE(to_contiguous),
     .flaw = bk_contiguous_copy_flaw,
     .check = check,

@@ -28,7 +28,8 @@ void bk_write_targets(bk_board *board) {
 void bk_write_abilities(bk_board *board, const bk_abilities *abilities) {
     board->abilities = (bk_abilities){.lacks = abilities->lacks,
                                       .promises = abilities->promises,
-                                      .routines = abilities->routines};
+                                      .routines = abilities->routines,
+                                      .takes_settings = abilities->takes_settings};
     if (abilities->declared)
         board->declared = *abilities->declared;
 }

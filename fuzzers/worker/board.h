@@ -6,6 +6,7 @@
 
 #include "case/limits.h"
 #include "targets/target.h"
+#include "worker/journal.h"
 #include "worker/mute.h"
 
 #include <stdatomic.h>
@@ -43,6 +44,7 @@ typedef struct bk_board {
     char targets[BK_MAX_TARGETS][BK_MAX_NAME + 1]; /* so that both sides number kernels alike */
     bk_mutes mutes;
     bk_case c;
+    bool ignores_leaks; /* so that it is run just once */
 
     /* Set by the worker. */
     char name[64], error[256];
@@ -52,10 +54,12 @@ typedef struct bk_board {
     atomic_bool running;           /* `input` is being run, or has failed */
     atomic_bool died;              /* an engine restarted the worker during that input */
     _Atomic int patience_ms;
+    _Atomic uint64_t earlier_calls;
     size_t input_size;
     uint8_t input[BK_MAX_INPUT];
     bk_verdict verdict;
     int wait_status; /* with BK_REPLY_DIED */
+    bk_journals journals;
 } bk_board;
 
 /* Maps the board that BK_WORKER_VARIABLE names, or returns NULL if that is not set. */

@@ -1,5 +1,7 @@
 #include "worker/mute.h"
 
+#include "case/history.h"
+
 #include <string.h>
 
 static unsigned likeness_of(const bk_mute *mute, const bk_case *c) {
@@ -39,6 +41,8 @@ bool bk_add_mute(bk_mutes *mutes, const bk_case *original, bk_outcome outcome,
                     .itemsize = view->itemsize,
                     .extent = bk_longest_extent(view),
                     .code = view->format[bk_max((int64_t)strlen(view->format) - 1, 0)]};
+    /* In a worker, every case has earlier calls, and its destination on one side. */
+    mute.trigger.call &= ~(BK_BIT(BK_EARLIER_CALLS) | BK_BIT(BK_SAME_MEMORY) | BK_BIT(BK_BEARING));
     /* Each further hang would cost many seconds. */
     mute.likeness = outcome == BK_HANG ? 0 : likeness_of(&mute, original);
     for (const bk_mute *old = mutes->at; old < mutes->at + mutes->count; old++) {
@@ -51,9 +55,7 @@ bool bk_add_mute(bk_mutes *mutes, const bk_case *original, bk_outcome outcome,
     return true;
 }
 
-bool bk_is_muted(const bk_mutes *mutes, const bk_case *c, bk_outcome outcome) {
-    if (mutes->count == 0)
-        return false;
+static bool is_call_muted(const bk_mutes *mutes, const bk_case *c, bk_outcome outcome) {
     const bk_traits traits = bk_traits_of(c);
     for (const bk_mute *mute = mutes->at; mute < mutes->at + mutes->count; mute++) {
         const bool is_half = c->op == BK_ROUND_TRIP &&
@@ -66,4 +68,15 @@ bool bk_is_muted(const bk_mutes *mutes, const bk_case *c, bk_outcome outcome) {
             return true;
     }
     return false;
+}
+
+bool bk_is_muted(const bk_mutes *mutes, const bk_case *c, bk_outcome outcome) {
+    if (mutes->count == 0)
+        return false;
+    bool is_muted = is_call_muted(mutes, c, outcome);
+    bk_earlier earlier;
+    BK_FOR_EACH_EARLIER (earlier, c)
+        is_muted = is_muted || ((!outcome || outcome >= BK_LEAK) &&
+                                is_call_muted(mutes, &earlier.call, outcome));
+    return is_muted;
 }

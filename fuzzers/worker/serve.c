@@ -32,7 +32,8 @@ static _Noreturn void work(bk_board *board, int socket, char request) {
     const bool loaded = bk_load_adapter(board, &adapter);
     for (; request && request != BK_ASK_RESTART; request = next_request(socket)) {
         if (request == BK_ASK_RUN && loaded)
-            bk_run_watching_leaks(&board->c, &adapter, &board->verdict);
+            (board->ignores_leaks ? bk_run : bk_run_watching_leaks)(&board->c, &adapter,
+                                                                    &board->verdict);
         reply(socket, BK_REPLY_DONE);
     }
     _exit(0);

@@ -26,6 +26,7 @@ bool bk_load_adapter(bk_board *shared, bc_adapter *loaded) {
     snprintf(shared->name, sizeof shared->name, "%s", loaded->name);
     abilities = bk_abilities_of(loaded);
     bk_write_abilities(shared, &abilities);
+    bk_count_earlier_calls_in(&shared->earlier_calls);
     return true;
 }
 
@@ -62,7 +63,8 @@ static void count(bool is_run, bool is_known) {
 /* With a budget, passes over a large case if its like have had their share of the time. */
 static void run_input(bk_budget *budget) {
     static bk_case c;
-    bk_decode(&c, bk_targets[board->target], &abilities, board->input, board->input_size);
+    const size_t used =
+        bk_decode(&c, bk_targets[board->target], &abilities, board->input, board->input_size);
     if (bk_case_problem(&c) || bk_case_excuse(&c, &abilities) || bk_is_too_slow(&c)) {
         board->muted++;
         return;
@@ -81,6 +83,7 @@ static void run_input(bk_budget *budget) {
         bk_run_watching_leaks(&c, &adapter, &board->verdict);
     if (board->verdict.outcome && !is_set_aside(&c, board->verdict.outcome))
         fail(&c);
+    bk_record_input(&board->journals, &c, board->target, board->input, used);
     count(true, board->verdict.outcome != BK_PASSED);
     atomic_store_explicit(&board->running, false, memory_order_release);
 }

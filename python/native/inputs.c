@@ -2,6 +2,7 @@
 #include "native.h"
 
 #include "../hooks/hooks.h"
+#include "generate/whole.h"
 #include "mutate/comparisons.h"
 #include "mutate/mutate.h"
 
@@ -35,7 +36,11 @@ static PyObject *encode(PyObject *Py_UNUSED(module), PyObject *packed) {
     uint8_t input[BK_MAX_INPUT];
     if (!read_case(packed, &c))
         return NULL;
-    return PyBytes_FromStringAndSize((char *)input, (Py_ssize_t)bk_encode(input, &c));
+    c.dst.readonly = false; /* the input's head says that */
+    /* A literal leaves out the format, so it also takes one that the kit has doubts about. */
+    const size_t size = bk_write_whole(input, sizeof input, &c);
+    return PyBytes_FromStringAndSize((char *)input,
+                                     (Py_ssize_t)(size ? size : bk_encode(input, &c)));
 }
 
 static PyObject *numbered_input(PyObject *Py_UNUSED(module), PyObject *arguments) {

@@ -57,6 +57,16 @@ def case_facts():
     return facts
 
 
+def whole_input_facts():
+    """What is pinned is read, so it holds whatever form new inputs are written in."""
+    texts = (FOLDER / "cases.jsonl").read_text().splitlines()
+    with tempfile.TemporaryDirectory() as folder:
+        written = lines_of(succeed(DECODE, "--pack", *read_back(texts, folder)[0]))
+    inputs = [*pinned("whole_inputs"), *(digits for _, digits in written)]
+    read = lines_of(succeed(DECODE, "--unpack", *inputs))
+    return {digits: json.loads(case) for digits, case in read}
+
+
 def declarations(node):
     name, kind = node.get("name", ""), node["kind"]
     if kind == "FunctionDecl" and name.startswith(("bc_", "bufcheck_")):
@@ -95,7 +105,12 @@ def abi_facts():
         return facts | constant_values(source)
 
 
-FACTS = {"encoding": encoding_facts, "case_format": case_facts, "abi": abi_facts}
+FACTS = {
+    "encoding": encoding_facts,
+    "whole_inputs": whole_input_facts,
+    "case_format": case_facts,
+    "abi": abi_facts,
+}
 
 
 def pinned(topic):

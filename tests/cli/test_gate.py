@@ -26,6 +26,13 @@ QUICK = ["--seconds", "0.4", "--target", "to_contiguous"]
 SOURCES = ["--adapter", "adapter.c", "--ldflags", "gather.c"]
 DROPS_A_ROW = "i < shape[0]", "i < shape[0] - (shape[0] == 3)"
 SKIPS_WIDE_ITEMS = "memcpy(out, first, itemsize)", "memcpy(out, first, itemsize * (itemsize != 8))"
+# A case is tried again in a forked child.
+IS_FORKED = """
+#include <unistd.h>
+static pid_t first;
+__attribute__((constructor)) static void start(void) { first = getpid(); }
+static int is_forked(void) { return getpid() != first; }
+"""
 
 
 def gate(*arguments, status, **options):
@@ -163,9 +170,9 @@ def test_a_stored_case_shows_what_no_short_campaign_would(repository):
 
 def test_a_failure_that_does_not_repeat_is_new_only_if_the_old_version_has_none(repository):
     # It fails slowly, or a fast machine would give the target up for stopping so often.
-    late = "static int calls;\nif (len > 0 && (++calls < 20 || usleep(50000)))"
+    late = "static int calls;\nif (len > 0 && (is_forked() || ++calls < 20 || usleep(50000)))"
     edit("adapter.c", "if (len > 0)", late)
-    edit("adapter.c", "<bufcheck/adapter.h>", "<bufcheck/adapter.h>\n#include <unistd.h>")
+    edit("adapter.c", "<bufcheck/adapter.h>", "<bufcheck/adapter.h>" + IS_FORKED)
     result = gate(*SOURCES, "--old-revision", "HEAD", status=1)
     assert [finding["repeats"] for finding in result["new"]] == [False]
     commit_all()

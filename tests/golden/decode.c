@@ -1,7 +1,11 @@
 /* Prints what inputs mean, one case to a line.
  *
- *     decode COUNT     as "TARGET CASE", for that many inputs of its own, for three adapters each
- *     decode FILE...   as "FILE CASE" */
+ *     decode COUNT             as "TARGET CASE", for so many inputs of its own, for three adapters
+ *     decode FILE...           as "FILE CASE"
+ *     decode --pack FILE...    as "FILE HEX", for each case that a whole input can hold
+ *     decode --unpack HEX...   as "HEX CASE" */
+#include "generate/whole.h"
+#include "input/fields.h"
 #include "input/input.h"
 
 #include <ctype.h>
@@ -19,6 +23,25 @@ static void print_case(const char *label, const bk_case *c) {
     }
     putchar('\n');
     free(json);
+}
+
+static void print_whole(const char *label, const bk_case *c) {
+    uint8_t bytes[BK_MAX_INPUT];
+    const size_t size = bk_write_whole(bytes, sizeof bytes, c);
+    if (size == 0)
+        return;
+    printf("%s\t", label);
+    for (size_t i = 0; i < size; i++)
+        printf("%02x", bytes[i]);
+    putchar('\n');
+}
+
+static void unpack(const char *hex) {
+    uint8_t bytes[BK_MAX_INPUT];
+    const int64_t size = read_hex(hex, bytes, sizeof bytes);
+    bk_case c;
+    if (size > 0 && bk_read_whole(&c, bytes, (size_t)size))
+        print_case(hex, &c);
 }
 
 /* Not the kit's own source of random bytes, which is free to change. */
@@ -56,8 +79,14 @@ int main(int argc, char **argv) {
         decode_own_inputs(strtoull(argv[1], NULL, 10));
         return 0;
     }
+    if (argc > 1 && strcmp(argv[1], "--unpack") == 0) {
+        for (int i = 2; i < argc; i++)
+            unpack(argv[i]);
+        return 0;
+    }
+    const bool as_inputs = argc > 1 && strcmp(argv[1], "--pack") == 0;
     LIST files = {0};
-    for (int i = 1; i < argc; i++)
+    for (int i = 1 + as_inputs; i < argc; i++)
         list_inputs(&files, argv[i]);
     for (size_t i = 0; i < files.count; i++) {
         input in;
@@ -65,7 +94,7 @@ int main(int argc, char **argv) {
         if (error)
             printf("%s\t%s\n", files.items[i], error);
         for (int k = 0; k < in.count; k++)
-            print_case(files.items[i], &in.cases[k]);
+            (as_inputs ? print_whole : print_case)(files.items[i], &in.cases[k]);
         free(in.cases);
     }
     return 0;

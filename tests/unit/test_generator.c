@@ -11,8 +11,12 @@ typedef struct census {
 
 static void count_target(census *n, const bk_target *target, const bk_abilities *abilities,
                          uint64_t cases) {
-    for (uint64_t number = 0; number < cases; number++) {
-        const bk_case c = random_case(target, abilities, number);
+    enum { PAST_THE_SWEEP = 1 << 16 };
+    for (uint64_t number = PAST_THE_SWEEP; number < PAST_THE_SWEEP + cases; number++) {
+        uint8_t bytes[BK_MAX_INPUT];
+        bk_case c;
+        bk_decode(&c, target, abilities, bytes,
+                  bk_numbered_input(bytes, target, abilities, 0, number));
         if (bk_case_problem(&c) || bk_case_excuse(&c, abilities)) {
             n->unusable++;
             continue;
@@ -71,7 +75,7 @@ TEST(classes_occur_together_in_copies) {
 }
 
 TEST(what_an_adapter_lacks_is_not_drawn) {
-    const bk_abilities modest = {.lacks = 0x1f, .routines = UINT64_MAX};
+    const bk_abilities modest = {.lacks = 0x1f, .routines = UINT64_MAX, .takes_settings = true};
     for (int i = 0; i < bk_target_count; i++) {
         census n = {0};
         if (bk_target_excuse(bk_targets[i], &modest))
