@@ -18,6 +18,11 @@ COMMAND = [BUILD / "libbufcheck_cli.a", *KIT, "-ljansson"]
 FLAGS = ["-w", "-D_GNU_SOURCE", "-DBC_TUNABLE"] + [
     f"-I{ROOT / folder}" for folder in ("include", "src", "oracles", "fuzzers", "cli")
 ]
+UNIT = ROOT / "tests" / "unit"
+# The other unit tests are of the kit.
+LIBRARY_TESTS = ["edges", "views", "requests", "objects", "values", "copy", "formats", "kernels"]
+WRAP = "-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc"
+ALLOCATOR = UNIT / "allocation.c"
 
 
 def run(*words: object, **settings: str) -> None:
@@ -30,6 +35,14 @@ def compile_all(compiler: list[str], folder: Path) -> dict[Path, Path]:
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         list(pool.map(lambda s: run(*compiler, *FLAGS, "-c", s, "-o", objects[s]), SOURCES))
     return objects
+
+
+def link_tests(compiler: list[str], folder: Path, *library: object) -> list[Path]:
+    """The library's unit tests. `library` brings the allocator that they make fail."""
+    shared = [f'-DPROJECT_ROOT="{ROOT}"', UNIT / "support.c", ADAPTER, *library, *COMMAND, WRAP]
+    for name in LIBRARY_TESTS:
+        run(*compiler, *FLAGS, UNIT / f"test_{name}.c", *shared, "-lcmocka", "-o", folder / name)
+    return [folder / name for name in LIBRARY_TESTS]
 
 
 def keep(target: str, contents: bytes) -> None:

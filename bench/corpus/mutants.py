@@ -1,4 +1,4 @@
-"""Replays the committed corpus on a sample of mutants of src/, and lists the survivors.
+"""Runs the corpus, and then the unit tests, on a sample of mutants of src/. Lists the survivors.
 
 survivors.json gives the reason why each known one lives. A mutant that does not compile, or that
 is in code for another processor, is left out of the sample.
@@ -16,6 +16,7 @@ from pathlib import Path
 
 from library import (
     ADAPTER,
+    ALLOCATOR,
     COMMAND,
     CORPUS,
     FLAGS,
@@ -24,8 +25,10 @@ from library import (
     ROOT,
     SEEDS,
     SOURCES,
+    WRAP,
     compile_all,
     keep,
+    link_tests,
     run,
 )
 from operators import Mutant, mutants_of
@@ -44,6 +47,13 @@ NEAREST_TARGETS = {
 }
 
 
+def succeeds(*command: object) -> bool:
+    words = ["setarch", "-R", "prlimit", f"--cpu={CPU_SECONDS}", *command]
+    environment = {**os.environ, "ASAN_OPTIONS": SANITIZERS}
+    result = subprocess.run(list(map(str, words)), env=environment, capture_output=True)
+    return result.returncode == 0
+
+
 class Bench:
     """A replayer whose library is a shared object, so that a mutant costs one file and one link."""
 
@@ -51,13 +61,16 @@ class Bench:
         self.folder = folder
         self.objects = compile_all(COMPILER, folder)
         self.library, self.program = folder / "libmutant.so", folder / "replay"
+        self.allocator = folder / "allocator.o"
+        run(*COMPILER, *FLAGS, "-c", ALLOCATOR, "-o", self.allocator)
         self.link(self.objects)
+        self.tests = link_tests(COMPILER, folder, self.library)
         run(*COMPILER, *FLAGS, REPLAY, ADAPTER, self.library, *COMMAND, "-o", self.program)
-        if not self.passes(*CORPUS):
-            raise SystemExit("the corpus fails on the library as it is")
+        if not self.passes(*CORPUS) or not self.passes_tests():
+            raise SystemExit("the corpus or a test fails on the library as it is")
 
     def link(self, objects: dict[Path, Path]) -> None:
-        run(*COMPILER, "-shared", *objects.values(), "-o", self.library)
+        run(*COMPILER, "-shared", *objects.values(), self.allocator, WRAP, "-o", self.library)
 
     def build(self, mutant: Mutant) -> bool:
         changed = self.folder / "mutant.o"
@@ -71,10 +84,10 @@ class Bench:
         return True
 
     def passes(self, *arguments: object) -> bool:
-        words = ["setarch", "-R", "prlimit", f"--cpu={CPU_SECONDS}", self.program, *arguments]
-        environment = {**os.environ, "ASAN_OPTIONS": SANITIZERS}
-        result = subprocess.run(list(map(str, words)), env=environment, capture_output=True)
-        return result.returncode == 0
+        return succeeds(self.program, *arguments)
+
+    def passes_tests(self) -> bool:
+        return all(map(succeeds, self.tests))
 
     def find_killer(self, mutant: Mutant) -> bool:
         record = self.folder / "last"
@@ -130,12 +143,14 @@ def main() -> None:
             m for m in shuffled(options.seed) if options.only in (None, reasons.get(name_of(m)))
         )
         for mutant in filter(bench.build, chosen):
-            fate = "killed"
+            fate = "killed by the corpus"
             likely = [stock / name for name in nearest_targets(mutant) for stock in (GROWN, SEEDS)]
             if bench.passes(*filter(Path.is_dir, likely), *CORPUS):
                 fate = reasons.get(name_of(mutant), "unexplained")
                 if fate == "unexplained" and options.search and bench.find_killer(mutant):
                     fate = "killed by a new input"
+                elif not bench.passes_tests():
+                    fate = "killed by a unit test"
                 print(f"{fates.total() + 1}\t{fate}\t{name_of(mutant)}", flush=True)
             fates[fate] += 1
             if fates.total() == options.count:
