@@ -123,6 +123,31 @@ static void try_repeating(search *s, const packed_call *calls, size_t count) {
         fails_after(s, two, 2);
 }
 
+/* The same, where the rest are too many to thin out: any of the latest may be the kind it counts.
+ */
+static void try_repeating_each(search *s, size_t count) {
+    enum { MOST_TRIES = 64, TIMES = 255 };
+    for (size_t i = 0, tries = 0; i + 1 < count && tries < MOST_TRIES && goes_on(s); i++) {
+        packed_call two[] = {s->calls[i], s->calls[count - 1]};
+        two[0].times = TIMES;
+        bk_case c;
+        bk_unpack_call(&c, two[0].bytes, two[0].size);
+        if (bk_same_routine(&c, &s->last) && make_case(s, &c, two, 2, false)) {
+            tries++;
+            fails_after(s, two, 2);
+        }
+    }
+}
+
+/* The fewest of the latest calls after which it fails. */
+static size_t bisect(search *s, size_t too_few, size_t enough) {
+    while (enough - too_few > 1 && goes_on(s)) {
+        const size_t middle = too_few + (enough - too_few) / 2;
+        *(fails_after(s, s->calls, middle) ? &enough : &too_few) = middle;
+    }
+    return enough;
+}
+
 /* Takes out halves, then quarters and so on, until the rest fit in a case. */
 static void thin_out(search *s, size_t count) {
     packed_call *calls = memcpy(bk_allocate(count, sizeof *calls), s->calls, count * sizeof *calls);
@@ -178,8 +203,11 @@ static void forget_calls(search *s) {
 static void look_back(search *s, size_t count) {
     for (; s->count > 0 && goes_on(s); count *= 2) {
         count = count < s->count ? count : s->count;
-        if (fails_after(s, s->calls, count) && !s->is_found)
-            thin_out(s, count);
+        if (fails_after(s, s->calls, count) && !s->is_found) {
+            const size_t needed = bisect(s, count / 2, count);
+            try_repeating_each(s, needed);
+            thin_out(s, needed);
+        }
         if (count == s->count)
             return;
     }

@@ -45,9 +45,20 @@ void bk_emit_save_changed(bk_emitter *e) {
     }
 }
 
+/* Overlap calls for a temporary, and the case cannot say where that lies. */
+static bool may_go_by_the_heap(const bk_emitter *e) {
+    enum { LEAST_FOR_A_VECTOR = 16 };
+    const bk_case *c = e->scene->c;
+    return e->verdict->outcome == BK_WRONG_ITEMS && c->overlaps && c->src.len >= LEAST_FOR_A_VECTOR;
+}
+
 void bk_emit_call(bk_emitter *e, const char *type, const char *routine, const char *arguments,
                   ...) {
     bk_emit_save_changed(e);
+    if (may_go_by_the_heap(e)) {
+        e->helpers |= BK_HELPER_HEAP;
+        fputs("    repeat_along_the_heap();\n", e->out);
+    }
     e->open_call = type;
     fprintf(e->out, "    %sresult = adapter->%s(", type, routine);
     va_list list;

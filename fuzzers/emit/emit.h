@@ -20,6 +20,7 @@ enum {
     BK_HELPER_BYTES = 1 << 7,
     BK_HELPER_ITEM = 1 << 16,
     BK_HELPER_BYTE_OF = 1 << 17,
+    BK_HELPER_HEAP = 1 << 18,
     BK_HELPER_ONE_OF = 1 << 8,
     BK_HELPER_TWIN = 1 << 9,
     BK_HELPER_SAME_ITEMS = 1 << 10,

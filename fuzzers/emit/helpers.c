@@ -18,6 +18,20 @@ static const char fence[] =
     "#define ASAN_UNPOISON_MEMORY_REGION(start, size) ((void)(start), (void)(size))\n"
     "#endif\n";
 
+static const char heap[] =
+    "/* Runs the rest of the test with the routine's own allocations at each place in a page. */\n"
+    "static void repeat_along_the_heap(void) {\n"
+    "    static void *volatile padding[512];\n"
+    "    for (size_t i = 0; i < sizeof padding / sizeof *padding; i++) {\n"
+    "        int status = 0;\n"
+    "        if (fork() <= 0)\n"
+    "            return;\n"
+    "        if (wait(&status) < 0 || status != 0)\n"
+    "            exit(1);\n"
+    "        padding[i] = malloc(40);\n"
+    "    }\n"
+    "}\n";
+
 static const char back[] =
     "/* Makes part of a sparse block writable, and fills it. */\n"
     "static void back(unsigned char *base, ptrdiff_t start, ptrdiff_t end, uint64_t first) {\n"
@@ -229,7 +243,9 @@ void bk_emit_helpers(FILE *out, const bk_emitter *e) {
           out);
     if (e->helpers & BK_HELPER_SPARSE)
         fputs("#include <sys/mman.h>\n", out);
-    if ((e->helpers & BK_HELPER_SPARSE) || outcome == BK_HANG || outcome == BK_EXIT)
+    if (e->helpers & BK_HELPER_HEAP)
+        fputs("#include <sys/wait.h>\n", out);
+    if ((e->helpers & (BK_HELPER_SPARSE | BK_HELPER_HEAP)) || outcome == BK_HANG || outcome == BK_EXIT)
         fputs("#include <unistd.h>\n", out);
     bk_emit_if(out, e->helpers & (BK_HELPER_FENCE | BK_HELPER_ROOM), fence);
     bk_emit_if(out, e->has_history && bk_needs_sanitizers(outcome), watch_returned_frames);
@@ -246,6 +262,7 @@ void bk_emit_helpers(FILE *out, const bk_emitter *e) {
         emit_reused_block(out, e);
     if (e->helpers & BK_HELPER_SPARSE)
         emit_sparse_block(out, e);
+    bk_emit_if(out, e->helpers & BK_HELPER_HEAP, heap);
     bk_emit_if(out, e->helpers & BK_HELPER_BACK, back);
     bk_emit_if(out, e->helpers & BK_HELPER_POINT, point);
     bk_emit_if(out, e->helpers & BK_HELPER_ROW_ORDER, row_orders);

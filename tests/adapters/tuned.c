@@ -115,7 +115,16 @@ static int rows_end_alike(const bc_view *dst, const bc_view *src) {
            dst->strides[1] == src->strides[1];
 }
 
+/* As AddressSanitizer's allocator places one of this size, and few others. */
+static int temporary_is_aligned(void) {
+    static void *temporary;
+    temporary = temporary ? temporary : malloc(8000);
+    return (uintptr_t)temporary % 256 == 0;
+}
+
 static int copy(const bc_view *dst, const bc_view *src) {
+    if (is("aligned-temporary") && dst->buf == src->buf && src->len > 64 && temporary_is_aligned())
+        return 0;
     const int are_planes = is_plane(dst) && is_plane(src) && src->shape[0] > 1;
     if (is("transposed-in-place") && are_planes && dst->buf == src->buf && src->shape[0] > 8 &&
         dst->strides[0] == src->strides[1] && dst->strides[1] == src->strides[0])

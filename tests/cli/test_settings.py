@@ -94,6 +94,10 @@ def test_views_of_one_array():
     assert abs(find("distance-in-32-bits", "overlap")[0]["overlap"]) == 2**32
 
 
+def test_where_the_routine_s_own_temporary_lies():
+    assert "in one block" in find("aligned-temporary", "overlap")[1]
+
+
 def test_rows_shared_through_tables():
     assert "rows out of order" in find("middle-rows-ignored", "overlap")[1]
     assert find("same-table-is-same-view", "overlap")[0]["one_table"] == 0
