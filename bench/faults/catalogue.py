@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 ADAPTER = HERE / "adapter.c"
+HARD_ADAPTER = HERE / "hard" / "adapter.c"
 
 Json = dict[str, Any]
 

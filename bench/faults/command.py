@@ -41,9 +41,10 @@ def children_seconds() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def run(*arguments: object, fault: str = "", adapter: Path | str = ADAPTER) -> Run:
-    with tempfile.TemporaryDirectory() as out:
-        words = [BUILD / "bin" / "bufcheck", *arguments, "--adapter", adapter, "--out", out]
+def run(*arguments: object, fault: str = "", adapter: Path | str = ADAPTER, out: str = "") -> Run:
+    with tempfile.TemporaryDirectory() as scratch:
+        options = "--adapter", adapter, "--out", out or scratch
+        words = [BUILD / "bin" / "bufcheck", *arguments, *options]
         start, used = time.monotonic(), children_seconds()
         result = subprocess.run(
             [*map(str, words), "--json"],

@@ -7,10 +7,15 @@ from pathlib import Path
 
 import baseline
 import command
-from catalogue import ADAPTER, ROOT
+from catalogue import ADAPTER, HARD_ADAPTER, ROOT
 
 COPY_TARGETS = ["to_contiguous", "from_contiguous", "copy"]
-CORRECT: list[Path | str] = ["library", ADAPTER, ROOT / "tests" / "adapters" / "plain.c"]
+CORRECT: list[Path | str] = [
+    "library",
+    ADAPTER,
+    HARD_ADAPTER,
+    ROOT / "tests" / "adapters" / "plain.c",
+]
 
 
 def rate(seconds: float) -> None:
