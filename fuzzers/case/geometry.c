@@ -31,6 +31,7 @@ static const char *measure_row(const bk_geometry *geometry, const bk_view *view,
     int64_t below = 0, above = level->is_table ? BK_SLOT : bk_itemsize(view);
     level->elements = 1;
     for (int dim = level->first_dim; dim < level->end_dim; dim++) {
+        // NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): a level ends within the dimensions
         level->elements = bk_product(level->elements, geometry->extents[dim]);
         if (geometry->strides[dim] < 0)
             below = bk_sum(below, travel(geometry, dim));

@@ -114,7 +114,8 @@ static void change_routine(const spot *s) {
     const bk_case old = *s->c;
     bk_case_init(s->c, op);
     s->c->variant = old.variant;
-    s->c->order = bk_uses(s->c, BK_USES_ORDER) ? old.order : 'C';
+    if (bk_uses(s->c, BK_USES_ORDER))
+        s->c->order = old.order;
     for (int side = 0; side < 2; side++) {
         if (bk_has_side(s->c, side))
             s->c->views[side] = view;

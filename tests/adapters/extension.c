@@ -53,12 +53,22 @@ static PyObject *greedy(PyObject *Py_UNUSED(module), PyObject *exporter) {
     return look(exporter, read_one_more);
 }
 
+static void assume_alignment(const Py_buffer *view) {
+    if (view->len >= 5 && PyBuffer_IsContiguous(view, 'C'))
+        sink = *(const int *)view->buf;
+}
+
+static PyObject *wordy(PyObject *Py_UNUSED(module), PyObject *exporter) {
+    return look(exporter, assume_alignment);
+}
+
 PyMODINIT_FUNC PyInit_extension(void);
 
 PyMODINIT_FUNC PyInit_extension(void) {
     static PyMethodDef functions[] = {{"rare", rare, METH_O, NULL},
                                       {"twice", twice, METH_O, NULL},
                                       {"greedy", greedy, METH_O, NULL},
+                                      {"wordy", wordy, METH_O, NULL},
                                       {0}};
     static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "extension",
                                      .m_methods = functions};

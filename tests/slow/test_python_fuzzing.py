@@ -91,6 +91,14 @@ def test_undefined_behaviour_is_seen_where_ubsan_would_go_on():
     assert [finding["rule"] for finding in found] == ["undefined-behaviour"]
 
 
+def test_a_fatal_fault_that_needs_one_placement_leaves_the_others_to_be_judged():
+    build(FAULTY)
+    summary = report("extension:wordy", "--fuzz=3", "--expected=bytes", status=1)
+    assert [finding["rule"] for finding in errors(summary)] == ["undefined-behaviour"]
+    (set_aside,) = (int(note.split()[0]) for note in summary["notes"] if "set aside" in note)
+    assert 20 * summary["judged"] > set_aside
+
+
 def test_blocks_have_their_exact_size_under_asan():
     build(FAULTY)
     Path("one.py").write_text(

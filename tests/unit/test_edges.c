@@ -15,8 +15,7 @@ static bc_format *parsed(const char *text, unsigned options) {
     return format;
 }
 
-/* `pattern` has a %td for each number. */
-static const char *spelt(const char *pattern, ...) {
+BK_PRINTF(1, 2) static const char *spelt(const char *pattern, ...) {
     static char text[128];
     va_list numbers;
     va_start(numbers, pattern);

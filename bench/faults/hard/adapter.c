@@ -226,6 +226,7 @@ static int rows_independent(const side *d, const side *s) {
 
 static int stage_in_bands(const side *d, const side *s) {
     side to = *d, from = *s;
+    // NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Assign): it has two dimensions or more
     idx n = d->shape[0], row = d->len / n, band = 256 * KIB / row + 1;
     for (idx i = 0; i < n; i += band) {
         to.shape[0] = from.shape[0] = least(band, n - i);

@@ -8,12 +8,13 @@ and first those with something that none before them had.
 from collections import Counter
 from dataclasses import dataclass, field
 
-from .._model.case import Case, source_of, traits_of
+from .._model.case import Case, Manner, source_of, traits_of
 from .._rules import CONSUMER_RULES, Fault
 
 DEATH_COST = 40  # in calls
 _MOST_OF_A_KIND, _MOST_OF_A_CAUSE = 24, 12
 _ONE_FOLLOWED_UP_IN = 16
+_PLAIN = Manner()
 
 
 @dataclass(frozen=True)
@@ -21,12 +22,18 @@ class Mute:
     trigger: int
     format: str | None  # if the failure needs it
     is_waived: bool
+    manner: Manner = _PLAIN  # the failure needs whatever is not plain here
+
+    def suits(self, manner: Manner) -> bool:
+        ways = zip(self.manner, _PLAIN, manner, strict=True)
+        return all(needed in (plain, given) for needed, plain, given in ways)
 
     def covers(self, traits: int) -> bool:
         return self.trigger & ~traits == 0
 
 
-def _explain(mutes: list[Mute], case: Case) -> bool:
+def _explain(mutes: list[Mute], case: Case, manner: Manner | None = None) -> bool:
+    mutes = [mute for mute in mutes if mute.suits(manner)] if manner else mutes
     if not mutes:
         return False
     traits, format = traits_of(case), source_of(case).format
@@ -74,11 +81,11 @@ class Known:
             if fault.is_fatal:
                 (self._hangs if fault.rule == "hang" else self._fatal).append(mute)
 
-    def sets_aside(self, case: Case) -> bool:
+    def sets_aside(self, case: Case, manner: Manner) -> bool:
         """Before it is run, since a death costs a process."""
         if _explain(self._hangs, case):
             return True
-        if not _explain(self._fatal, case):
+        if not _explain(self._fatal, case, manner):
             return False
         traits = traits_of(case)
         self._risked.count += 1
@@ -101,16 +108,24 @@ class Known:
     def is_like_a_fatal_one(self, case: Case) -> bool:
         return _explain(self._fatal + self._hangs, case)
 
-    def note_death(self, case: Case, fault: Fault) -> None:
+    def note_death(self, case: Case, manner: Manner, fault: Fault) -> None:
         self._credit -= self.death_cost + DEATH_COST // 4
         kind = self._kinds.get((fault.rule, fault.signature))
-        if not kind or _explain(self._fatal, case):
+        if not kind or _explain(self._fatal, case, manner):
             return
-        self._fatal += [mute for mute in kind.mutes if _explain([mute], case)]
-        if fault.has_site and kind.mutes and not _explain(self._fatal, case):
-            # The same line again, so what the two cases do not share is not needed.
-            shared = (mute.trigger & traits_of(case) for mute in kind.mutes)
-            self._fatal.append(Mute(max(shared, key=int.bit_count), None, False))
+        self._fatal += [mute for mute in kind.mutes if _explain([mute], case, manner)]
+        if not fault.has_site or not kind.mutes or _explain(self._fatal, case, manner):
+            return
+        # The same line again, so what the two cases do not share is not needed.
+        traits = traits_of(case)
+        if not any(mute.suits(manner) for mute in kind.mutes):
+            kind.mutes.append(Mute(traits, None, False))
+        shared = (
+            Mute(mute.trigger & traits, None, False, mute.manner)
+            for mute in kind.mutes
+            if mute.suits(manner)
+        )
+        self._fatal.append(max(shared, key=lambda mute: mute.trigger.bit_count()))
 
     def wants_shrunk(self, case: Case, fault: Fault) -> bool:
         kind = self._kinds.setdefault((fault.rule, fault.signature), _Kind())

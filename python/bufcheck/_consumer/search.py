@@ -94,11 +94,11 @@ class Search:
 
     def run(self, case: Case, manner: Manner | None = None) -> Outcome | None:
         """None if it is set aside."""
-        if self.known.sets_aside(case):
+        manners = self._scope.front.manners
+        manner = manner or manners[(self.tally.cases + self.tally.set_aside) % len(manners)]
+        if self.known.sets_aside(case, manner):
             self.tally.set_aside += 1
             return None
-        manners = self._scope.front.manners
-        manner = manner or manners[self.tally.cases % len(manners)]
         outcome = self._attempt(case, manner)
         self.tally.add(case, outcome)
         self.known.cases += 1
@@ -117,7 +117,7 @@ class Search:
 
     def follow_up(self, case: Case, manner: Manner, fault: Fault) -> None:
         if fault.is_fatal:
-            self.known.note_death(case, fault)
+            self.known.note_death(case, manner, fault)
         if self.job.ledger.wants(fault.rule) and self.known.wants_shrunk(case, fault):
             self.examine(case, manner, fault)
         self._deaths += fault.is_fatal
@@ -241,7 +241,9 @@ class Search:
         whole = Shrunk(case, traits_of(case), ())
         known = (f for f in self.failures.values() if f.case == shrunk.case)
         if twin := next((f for f in known if _kind(f.fault) == _kind(fault)), None):
-            self.known.add(fault, _mute(shrunk, twin.reason), False, self._cost - start + 1)
+            self.known.add(
+                fault, _mute(shrunk, plain_manner, twin.reason), False, self._cost - start + 1
+            )
         elif fault.rule == "hang" and shrunk.case == case:
             self._file(fault, shrunk, plain_manner, self._cost - start)
         elif again := self._alone(shrunk.case, plain_manner, fault):
@@ -249,7 +251,9 @@ class Search:
         elif shrunk.case != case and (again := self._alone(case, manner, fault)):
             self._file(again, whole, manner, self._cost - start)
         elif fault.rule in ("leak", "memory-kept", "reference-count"):  # something was filling up
-            self.known.add(fault, _mute(whole, "it does not repeat"), False, self._cost - start)
+            self.known.add(
+                fault, _mute(whole, manner, "it does not repeat"), False, self._cost - start
+            )
         else:
             doubt = "it passed in a process of its own, so it depends on earlier calls or on chance"
             self._file(fault._replace(message=f"{fault.message}\n{doubt}"), whole, Manner(), 0)
@@ -274,7 +278,7 @@ class Search:
             Failure(fault._replace(message=message), shrunk.case, reason),
         )
         old = self.failures.get(key)
-        self.known.add(fault, _mute(shrunk, reason), old is None, cost)
+        self.known.add(fault, _mute(shrunk, manner, reason), old is None, cost)
         if old is None or size_of(failure.case) < size_of(old.case):
             self.failures[key] = failure
             self.on_failure(key)
@@ -312,6 +316,6 @@ def _is_leak(fault: Fault) -> bool:
     return "leak" in _kind(fault)
 
 
-def _mute(shrunk: Shrunk, reason: str | None) -> Mute:
+def _mute(shrunk: Shrunk, manner: Manner, reason: str | None) -> Mute:
     format = source_of(shrunk.case).format
-    return Mute(shrunk.trigger, None if format == "B" else format, reason is not None)
+    return Mute(shrunk.trigger, None if format == "B" else format, reason is not None, manner)

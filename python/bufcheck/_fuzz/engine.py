@@ -114,7 +114,7 @@ class Engine:
         if call is None or input in self.deadly:
             return []
         case, manner = call
-        if known.sets_aside(case):
+        if known.sets_aside(case, manner):
             self._tally.set_aside += 1
             return []
         _native.prefer_poison(known.cases % _ONE_PROTECTED_IN != 0)
