@@ -1,9 +1,11 @@
 """The package as users get it: from a source archive to a wheel, and into a fresh environment."""
 
+import shutil
 import sys
 import zipfile
 from pathlib import Path
 
+import pytest
 from kit import ROOT, run, succeed
 
 PIP = "-m", "pip", "--quiet", "--disable-pip-version-check"
@@ -26,6 +28,7 @@ def test_the_wheel_works_away_from_the_checkout():
     (wheel,) = here.glob("bufcheck-*-cp311-abi3-*.whl")
     names = zipfile.ZipFile(wheel).namelist()
     assert {"bufcheck/py.typed", "bufcheck/_native.pyi", "bufcheck/_native.abi3.so"} <= set(names)
+    assert "bufcheck/libbufcheck-hooks.so" in names
     assert all(name.startswith("bufcheck") for name in names)
 
     succeed(sys.executable, "-m", "venv", "fresh")
@@ -39,3 +42,20 @@ def test_the_wheel_works_away_from_the_checkout():
         "pip install hypothesis"
         in run(python, "-c", "from bufcheck import buffers", env=BARE).stderr
     )
+
+
+def free_threaded_python():
+    for path in filter(None, map(shutil.which, ["python3.14t", "python3.13t"])):
+        if run(path, "-V").returncode == 0:
+            return path
+    create = "micromamba", "create", "-y", "-p", "./conda", "-c", "conda-forge"
+    if not shutil.which(create[0]) or run(*create, "python-freethreading").returncode != 0:
+        pytest.skip("there is no free-threaded Python, and micromamba cannot supply one")
+    return "conda/bin/python"
+
+
+def test_it_installs_for_a_free_threaded_python_and_leaves_the_gil_off():
+    succeed(free_threaded_python(), "-m", "venv", "fresh", env=BARE)
+    succeed("fresh/bin/python", *PIP, "install", ROOT, env=BARE)
+    program = PROGRAM + "import sys; assert not sys._is_gil_enabled()"
+    assert "Layout(shape=(2, 2)" in succeed("fresh/bin/python", "-c", program, env=BARE)
