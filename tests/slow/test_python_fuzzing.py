@@ -312,8 +312,10 @@ def test_a_harness_s_crash_file_goes_back_to_a_finding(example):
     assert python(harness, "--seeds", "seeds.zip").returncode == 0
     zipfile.ZipFile("seeds.zip").extractall("seeds")
     assert len(os.listdir("seeds")) > 100
-    fuzzing = python(harness, f"-max_total_time={ENOUGH}", "-seed=1", "seeds")
+    as_on_oss_fuzz = {"ASAN_OPTIONS": "symbolize=1"}
+    fuzzing = python(harness, f"-max_total_time={ENOUGH}", "-seed=1", "seeds", env=as_on_oss_fuzz)
     assert "heap-buffer-overflow" in fuzzing.stderr and "CustomMutator" in fuzzing.stderr
+    assert "in add_pairs" in fuzzing.stderr
     (crash,) = Path().glob("crash-*")
     assert python(harness, "--minimize", crash).returncode == 1
     (folder,) = findings()

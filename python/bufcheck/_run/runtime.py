@@ -36,10 +36,10 @@ _ASKING = re.compile(r"needs the sanitizers' runtime(?: \((libasan[\w.]+)\))?, a
 # The first of each pair gives way to the user's own options, and the second does not.
 _OPTIONS = {
     "ASAN_OPTIONS": (
-        "symbolize=0:malloc_context_size=0:quarantine_size_mb=64:allocator_may_return_null=1",
+        "malloc_context_size=0:quarantine_size_mb=64:allocator_may_return_null=1",
         "detect_leaks=0:verify_asan_link_order=0:halt_on_error=1:log_path=stderr",
     ),
-    "UBSAN_OPTIONS": ("symbolize=0", "halt_on_error=1:print_stacktrace=1:report_error_type=1"),
+    "UBSAN_OPTIONS": ("", "halt_on_error=1:print_stacktrace=1:report_error_type=1"),
 }
 
 
@@ -96,8 +96,11 @@ def _environment(start: dict[str, str], runtime: str) -> dict[str, str]:
         "LD_LIBRARY_PATH": ":".join(filter(None, folders)),
         "LSAN_OPTIONS": start.get("LSAN_OPTIONS", "") and start["LSAN_OPTIONS"] + ":detect_leaks=0",
     }
+    # The sanitizers share this option, so ours in one variable would undo the user's in the other.
+    is_chosen = any("symbolize=" in start.get(name, "") for name in _OPTIONS)
+    quiet = "" if is_chosen else "symbolize=0"
     for name, (defaults, musts) in _OPTIONS.items():
-        settings[name] = ":".join(filter(None, [defaults, start.get(name), musts]))
+        settings[name] = ":".join(filter(None, [quiet, defaults, start.get(name), musts]))
     return start | {name: value for name, value in settings.items() if value}
 
 
