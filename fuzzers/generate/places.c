@@ -19,7 +19,9 @@ static place place_of(bk_case *c, bk_role role) {
     if (!view || bk_measure(&geometry, c, view))
         return p;
     const bk_level *level = bk_data_level(&geometry);
-    const bool has_rows = level->end_dim - level->first_dim > 1;
+    /* An extent of 1 may have any stride at all. */
+    const bool has_rows =
+        level->end_dim - level->first_dim > 1 && geometry.extents[level->first_dim] > 1;
     return (place){p.page_offset, &view->misalign, level->size, level->origin,
                    has_rows ? bk_abs(geometry.strides[level->first_dim]) : level->size};
 }
