@@ -56,6 +56,8 @@ def test_they_catch_every_fault_of_the_catalogue_that_small_data_can_show():
         return any(sign in report for sign in ("failed: {", "AddressSanitizer", "runtime error"))
 
     catalogue = json.loads((CATALOGUE / "catalogue.json").read_text())
+    # A kernel is the user's own routine, so there are no vectors for one.
+    catalogue = [fault for fault in catalogue if fault["minimum"]["op"] != "kernel"]
     small = [fault for fault in catalogue if small_data_shows(fault)]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         caught = list(pool.map(is_caught, small))

@@ -44,18 +44,20 @@ def test_the_wheel_works_away_from_the_checkout():
     )
 
 
-def free_threaded_python():
+def free_threaded_python(prefix):
     for path in filter(None, map(shutil.which, ["python3.14t", "python3.13t"])):
         if run(path, "-V").returncode == 0:
             return path
-    create = "micromamba", "create", "-y", "-p", "./conda", "-c", "conda-forge"
+    create = "micromamba", "create", "-y", "-p", prefix, "-c", "conda-forge"
     if not shutil.which(create[0]) or run(*create, "python-freethreading").returncode != 0:
         pytest.skip("there is no free-threaded Python, and micromamba cannot supply one")
-    return "conda/bin/python"
+    return prefix / "bin" / "python"
 
 
-def test_it_installs_for_a_free_threaded_python_and_leaves_the_gil_off():
-    succeed(free_threaded_python(), "-m", "venv", "fresh", env=BARE)
+def test_it_installs_for_a_free_threaded_python_and_leaves_the_gil_off(tmp_path_factory):
+    # conda cannot install into a folder with an awkward name, as the current one has.
+    python = free_threaded_python(tmp_path_factory.mktemp("conda") / "python")
+    succeed(python, "-m", "venv", "fresh", env=BARE)
     succeed("fresh/bin/python", *PIP, "install", ROOT, env=BARE)
     program = PROGRAM + "import sys; assert not sys._is_gil_enabled()"
     assert "Layout(shape=(2, 2)" in succeed("fresh/bin/python", "-c", program, env=BARE)
