@@ -15,7 +15,14 @@ from peers import old_peers, pin_latest, prepare
 from results import ROUTINE_CASES, survey, survey_routines
 from subjects import PEERS
 
-TITLES = {"numpy": "NumPy", "cython": "Cython", "scipy": "SciPy", "pillow": "Pillow", "av": "PyAV"}
+TITLES = {
+    "opencv-python-headless": "OpenCV",
+    "numpy": "NumPy",
+    "cython": "Cython",
+    "scipy": "SciPy",
+    "pillow": "Pillow",
+    "av": "PyAV",
+}
 KINDS = {
     "wrong-results": "Wrong results",
     "immutable-memory": "Immutable memory changed",
