@@ -42,10 +42,6 @@ typedef struct reader {
     int depth;
 } reader;
 
-static bool is_one_of(char c, const char *set) {
-    return c != '\0' && strchr(set, c) != NULL;
-}
-
 static void needs(reader *r, oracle_standing standing) {
     if (standing > r->standing)
         r->standing = standing;
@@ -85,7 +81,7 @@ static uint64_t take_number(reader *r) {
 
 static void take_marks(reader *r) {
     take_spaces(r);
-    for (int taken = 0; is_one_of(*r->rest, MARKS); taken++) {
+    for (int taken = 0; oracle_is_one_of(*r->rest, MARKS); taken++) {
         const bool is_first = r->rest == r->text;
         r->mark = *r->rest++;
         take_spaces(r);
@@ -105,10 +101,10 @@ static bool take_shapes(reader *r, pending *p) {
         needs(r, ORACLE_PEP_RULES);
         for (char separator = *r->rest++; separator != ')'; separator = *r->rest++) {
             take_spaces(r);
-            const bool has_number = is_one_of(*r->rest, DIGITS);
+            const bool has_number = oracle_is_one_of(*r->rest, DIGITS);
             add_extent(p, has_number ? take_number(r) : 1);
             take_spaces(r);
-            if (!has_number || !is_one_of(*r->rest, ",)"))
+            if (!has_number || !oracle_is_one_of(*r->rest, ",)"))
                 return refuse(r, strchr(r->rest, ')') ? ORACLE_OPEN_RULES : ORACLE_PEP_RULES);
         }
         open_if(r, take_spaces(r));
@@ -133,9 +129,9 @@ static bool take_signature(reader *r) {
 static bool take_code(reader *r, oracle_field *field) {
     char letter = *r->rest++;
     bool is_complex = true;
-    if (letter == 'Z' && is_one_of(*r->rest, "efdg"))
+    if (letter == 'Z' && oracle_is_one_of(*r->rest, "efdg"))
         letter = *r->rest++;
-    else if (is_one_of(letter, r->options & ORACLE_CTYPES ? "FDG" : "FD"))
+    else if (oracle_is_one_of(letter, r->options & ORACLE_CTYPES ? "FDG" : "FD"))
         letter = (char)(letter == 'F' ? 'f' : letter == 'D' ? 'd' : 'g');
     else
         is_complex = false;
@@ -155,14 +151,14 @@ static bool take_head(reader *r, pending *p, bool *opens) {
     *p = (pending){.field.count = 1, .index = r->field_count, .volume = 1};
     if (!take_shapes(r, p))
         return false;
-    const uint64_t count = is_one_of(*r->rest, DIGITS) ? take_number(r) : 1;
+    const uint64_t count = oracle_is_one_of(*r->rest, DIGITS) ? take_number(r) : 1;
     const char code = *r->rest, after_spaces = r->rest[strspn(r->rest, SPACES)];
-    if (after_spaces == '\0' || is_one_of(after_spaces, "}" DIGITS))
+    if (after_spaces == '\0' || oracle_is_one_of(after_spaces, "}" DIGITS))
         return false;
-    if (is_one_of(code, SPACES MARKS "(:"))
+    if (oracle_is_one_of(code, SPACES MARKS "(:"))
         return refuse(r, ORACLE_OPEN_RULES);
 
-    const bool is_length = is_one_of(code, "spxt");
+    const bool is_length = oracle_is_one_of(code, "spxt");
     if (!is_length && count != 1)
         add_extent(p, count);
     open_if(r, p->field.ndim > COMMON_EXTENTS);
@@ -177,11 +173,11 @@ static bool take_head(reader *r, pending *p, bool *opens) {
     } else if (!take_code(r, &p->field)) {
         return false;
     }
-    open_if(r, code == '&' && is_one_of(*r->rest, SPACES MARKS DIGITS "("));
+    open_if(r, code == '&' && oracle_is_one_of(*r->rest, SPACES MARKS DIGITS "("));
     if (is_length)
         p->field.size = count;
     p->field.values = code != 'x' && p->field.size > 0;
-    r->has_empty_string |= count == 0 && is_one_of(code, "sp");
+    r->has_empty_string |= count == 0 && oracle_is_one_of(code, "sp");
     r->field_count++;
     return p->field.ndim <= MOST_EXTENTS && (code != 't' || count <= MOST_BITS);
 }

@@ -112,4 +112,11 @@ bool oracle_write_value(const oracle_slot *slot, unsigned char *item, const orac
 
 bool oracle_values_equal(const oracle_value *a, const oracle_value *b);
 
+/* Unlike strchr, it is false for NUL, and no sanitizer stands in its way. */
+static inline bool oracle_is_one_of(char c, const char *set) {
+    while (*set && *set != c)
+        set++;
+    return *set != '\0';
+}
+
 #endif

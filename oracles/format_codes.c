@@ -50,8 +50,8 @@ char oracle_native_order(void) {
 }
 
 static const letters *row_of(char letter) {
-    for (size_t i = 0; letter && i < sizeof table / sizeof *table; i++) {
-        if (strchr(table[i].codes, letter))
+    for (size_t i = 0; i < sizeof table / sizeof *table; i++) {
+        if (oracle_is_one_of(letter, table[i].codes))
             return &table[i];
     }
     return NULL;
@@ -59,8 +59,10 @@ static const letters *row_of(char letter) {
 
 /* On x86-64 each type is aligned to its size. */
 static letters widened(letters row, char letter) {
-    row.native_size = letter == 'g' ? 16 : strchr("lLnNP&OX", letter) ? 8 : row.standard_size;
-    row.standard_size = strchr("&OX", letter) ? 8 : row.standard_size;
+    row.native_size = letter == 'g'                          ? 16
+                      : oracle_is_one_of(letter, "lLnNP&OX") ? 8
+                                                             : row.standard_size;
+    row.standard_size = oracle_is_one_of(letter, "&OX") ? 8 : row.standard_size;
     row.size_after_a_byte = 2 * row.native_size;
     return row;
 }
@@ -75,7 +77,7 @@ bool oracle_look_up(char letter, char mark, unsigned options, oracle_field *fiel
     const letters *row = row_of(letter);
     if (!row) {
         /* ctypes has used these. */
-        *standing = letter && strchr("zZvCEG", letter) ? ORACLE_OPEN_RULES : ORACLE_STRUCT_RULES;
+        *standing = oracle_is_one_of(letter, "zZvCEG") ? ORACLE_OPEN_RULES : ORACLE_STRUCT_RULES;
         return false;
     }
     const letters wide = widened(*row, letter);
@@ -91,7 +93,7 @@ bool oracle_look_up(char letter, char mark, unsigned options, oracle_field *fiel
     field->kind =
         row->kind == ORACLE_SIGNED && letter == row->codes[1] ? ORACLE_UNSIGNED : row->kind;
     field->alignment = mark == '@' ? row->size_after_a_byte - row->native_size : 1;
-    if (strchr("P&OX", letter))
+    if (oracle_is_one_of(letter, "P&OX"))
         field->order = native;
     else if (field->size == 1 && letter != 't')
         field->order = '|';

@@ -35,6 +35,6 @@ const bk_target bk_overlap_target = {
     .operations = BK_BIT(BK_COPY),
     .promises = BC_PROMISES_OVERLAP,
     .takes_literals = true,
-    .weight = 7,
+    .weight = 5,
     .draw = draw,
 };
