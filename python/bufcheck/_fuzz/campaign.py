@@ -21,7 +21,7 @@ from .inputs import Inputs
 from .instrumentation import what_is_seen
 from .store import Store
 
-_SHARE_OF_SAMPLING = 1 / 4
+_SHARE_OF_SAMPLING, _SHARE_OF_PROBING = 1 / 4, 1 / 12
 _SEEDS = 32
 _SECONDS_FOR_VALUE_PROFILE = 60  # it swells the corpus
 _MOST_FALSE_STARTS = 3
@@ -64,6 +64,7 @@ class _Campaign:
         self._search, self._store, self._plan = search, store, plan
         self._start = self._shown = time.monotonic()
         self._probed: set[str] = set()
+        self._probing_seconds = 0.0
 
     def _errors(self) -> int:
         failures = self._search.failures.values()
@@ -145,13 +146,14 @@ class _Campaign:
 
     def _probe_news(self, inputs: Inputs) -> None:
         """A leak lies on some path, and the corpus has an input for each."""
-        deadline = time.monotonic() + TURN_SECONDS / 4
         for name in set(os.listdir(self._store.corpus)) - self._probed:
+            start = time.monotonic()
+            if self._probing_seconds > _SHARE_OF_PROBING * (start - self._start):
+                return
             self._probed.add(name)
             if call := inputs.decode((self._store.corpus / name).read_bytes()):
                 self._search.probe(*call)
-            if time.monotonic() > deadline:
-                return
+            self._probing_seconds += time.monotonic() - start
 
 
 def run_campaign(job: Job, store: Store, plan: Plan) -> Report:
