@@ -245,7 +245,8 @@ void bk_emit_helpers(FILE *out, const bk_emitter *e) {
         fputs("#include <sys/mman.h>\n", out);
     if (e->helpers & BK_HELPER_HEAP)
         fputs("#include <sys/wait.h>\n", out);
-    if ((e->helpers & (BK_HELPER_SPARSE | BK_HELPER_HEAP)) || outcome == BK_HANG || outcome == BK_EXIT)
+    if ((e->helpers & (BK_HELPER_SPARSE | BK_HELPER_HEAP)) || outcome == BK_HANG ||
+        outcome == BK_EXIT)
         fputs("#include <unistd.h>\n", out);
     bk_emit_if(out, e->helpers & (BK_HELPER_FENCE | BK_HELPER_ROOM), fence);
     bk_emit_if(out, e->has_history && bk_needs_sanitizers(outcome), watch_returned_frames);
