@@ -114,6 +114,8 @@ static PyObject *read_tensor(PyObject *Py_UNUSED(module), PyObject *capsule) {
     if (!is_versioned && !PyCapsule_IsValid(capsule, unversioned_name))
         return PyErr_Format(PyExc_ValueError, "it is no DLPack capsule");
     void *managed = PyCapsule_GetPointer(capsule, is_versioned ? versioned_name : unversioned_name);
+    if (!managed)
+        return NULL;
     const versioned *full = is_versioned ? managed : NULL;
     if (full && full->major != MAJOR_VERSION)
         return PyErr_Format(PyExc_ValueError, "its major version is %u, though 1 was asked for",
@@ -121,9 +123,9 @@ static PyObject *read_tensor(PyObject *Py_UNUSED(module), PyObject *capsule) {
     const tensor *t = full ? &full->tensor : &((unversioned *)managed)->tensor;
     if (t->ndim < 0 || t->ndim > BC_MAX_NDIM || (t->ndim > 0 && !t->shape))
         return PyErr_Format(PyExc_ValueError, "it has no shape of %d dimensions", (int)t->ndim);
+    const unsigned long long address = (uintptr_t)t->data + t->byte_offset;
     return Py_BuildValue("NKiiiNN", full ? PyLong_FromUnsignedLongLong(full->flags) : none(),
-                         (unsigned long long)((uintptr_t)t->data + t->byte_offset), t->code,
-                         t->bits, t->lanes, tuple_of_numbers(t->shape, t->ndim),
+                         address, t->code, t->bits, t->lanes, tuple_of_numbers(t->shape, t->ndim),
                          numbers(t->strides, t->ndim));
 }
 

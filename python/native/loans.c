@@ -41,7 +41,7 @@ void expose_blocks(memory *m, bool exposed) {
 }
 
 /* The shared loans, and then the others. */
-static loan *next_loan(memory *m, const loan *l) {
+__attribute__((nonnull(1))) static loan *next_loan(memory *m, const loan *l) {
     return !l                           ? &m->sides[SRC].shared
            : l == &m->sides[SRC].shared ? &m->sides[DST].shared
            : l == &m->sides[DST].shared ? m->loans

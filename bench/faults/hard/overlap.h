@@ -27,6 +27,7 @@ static int interleaved(const plan *p, idx distance) {
         period = gcd(gcd(period, magnitude(p->loops[i].ds)), magnitude(p->loops[i].ss));
     if (period / 2 < p->size)
         return 0;
+    // NOLINTNEXTLINE(clang-analyzer-core.DivideZero): a run has one byte or more
     idx phase = distance % period;
     if (phase < 0)
         phase += period;
