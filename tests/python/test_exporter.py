@@ -302,6 +302,9 @@ def test_all_of_the_contents_are_compared():
 def test_a_large_object_stays_out_of_its_test():
     (finding,) = check_exporter(bytes(2**30)).findings
     assert "bytes(2 ** 30)" in finding.test and len(finding.test) < 200
+    # As at a prompt, there is no source to take the expression from.
+    (finding,) = eval("check_exporter(bytes(2**24))").findings
+    assert len(finding.test) < 200
 
 
 class KeyedByAddress(Exporter):
